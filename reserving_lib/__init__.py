@@ -1,0 +1,26 @@
+"""Claims reserving for non-life insurers. docs/library.md describes these names."""
+
+from .data.wide import read_triangle
+from .findings import InputError, NotApplicable
+from .methods.bootstrap import bootstrap
+from .methods.chain_ladder import chain_ladder
+from .methods.exposure import benktander, bornhuetter_ferguson, cape_cod
+from .methods.mack import mack
+from .methods.munich import munich
+from .methods.pattern import fit_pattern
+from .triangle import Triangle
+
+__all__ = [
+    "InputError",
+    "NotApplicable",
+    "Triangle",
+    "benktander",
+    "bootstrap",
+    "bornhuetter_ferguson",
+    "cape_cod",
+    "chain_ladder",
+    "fit_pattern",
+    "mack",
+    "munich",
+    "read_triangle",
+]

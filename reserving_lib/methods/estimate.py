@@ -1,0 +1,126 @@
+"""What every method returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..findings import Finding, InputError
+from ..triangle import Array, Triangle
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Estimate:
+    """Expected future amounts by origin and future period. The reserve is their sum: ultimate minus latest."""
+
+    triangle: Triangle
+    payments: Array
+    standard_error: float | None = None
+    errors: Array | None = None
+    """The standard error of each origin's reserve."""
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def by_origin(self) -> Array:
+        return self.payments.sum(axis=1)
+
+    @property
+    def reserve(self) -> float:
+        return float(self.payments.sum())
+
+    @property
+    def ultimate(self) -> Array:
+        return self.triangle.latest + self.by_origin
+
+    @property
+    def cash_flows(self) -> Array:
+        """The expected amount in each future period, the next one first."""
+        return self.payments.sum(axis=0)
+
+    def __repr__(self) -> str:
+        error = "" if self.standard_error is None else f", standard_error={self.standard_error:,.2f}"
+        return f"{type(self).__name__}(reserve={self.reserve:,.2f}{error}, findings={len(self.findings)})"
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Simulated outcomes of one amount."""
+
+    values: Array
+
+    @cached_property
+    def _sorted(self) -> Array:
+        return np.sort(self.values)
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    @property
+    def standard_deviation(self) -> float:
+        return float(self.values.std(ddof=1))
+
+    def quantile(self, level: float) -> float:
+        """Value at risk: the amount that is enough with probability `level`."""
+        if not 0 <= level <= 1:
+            raise InputError(f"A level lies between 0 and 1, such as 0.995; {level} does not.")
+        return float(np.interp(level * (len(self.values) - 1), np.arange(len(self.values)), self._sorted))
+
+    def tail_mean(self, level: float) -> float:
+        """Tail value at risk: the mean of the outcomes at or above the quantile."""
+        return float(self._sorted[self._sorted >= self.quantile(level)].mean())
+
+    def quantile_error(self, level: float) -> float:
+        """Monte Carlo standard error of a quantile: half the distance between the levels p ± √(p(1 − p)/n)."""
+        step = np.sqrt(level * (1 - level) / len(self.values))
+        return (self.quantile(min(level + step, 1)) - self.quantile(max(level - step, 0))) / 2
+
+    def cdf(self, amount: float) -> float:
+        return float(np.searchsorted(self._sorted, amount, side="right") / len(self.values))
+
+    def centred(self, mean: float, scale: float = 1.0) -> Sample:
+        """The same shape about another mean."""
+        return Sample(mean + scale * (self.values - self.mean))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Distribution(Estimate):
+    """An estimate with simulated outcomes of the total reserve."""
+
+    totals: Sample
+    draws: Array | None = None
+    """Outcomes by origin and simulation."""
+    flows: Array | None = None
+    """Outcomes by future period and simulation."""
+
+    def quantile(self, level: float) -> float:
+        return self.totals.quantile(level)
+
+    def cdf(self, amount: float) -> float:
+        return self.totals.cdf(amount)
+
+
+def by_period(triangle: Triangle, increments: Array) -> Array:
+    """Rearrange future increments from origin × age to origin × future period. Extra columns are the tail's."""
+    origins, ages = increments.shape
+    periods = max(ages - 1 - int(triangle.ages.min()), 1)
+    padded = np.hstack([increments, np.zeros((origins, periods))])
+    return np.take_along_axis(padded, triangle.ages[:, None] + 1 + np.arange(periods), axis=1)
+
+
+def padded(payments: Array, periods: int) -> Array:
+    """`payments` with zeros added on the last axis, up to `periods`."""
+    return np.pad(payments, [(0, 0)] * (payments.ndim - 1) + [(0, max(periods - payments.shape[-1], 0))])
+
+
+def retime(amounts: Array, like: Array) -> Array:
+    """Spread each origin's amount over future periods in proportion to the size of the payments in `like`.
+
+    Sizes and not signed amounts, so that payments which nearly cancel cannot inflate each other. An origin with no
+    payments in `like` pays in the next period.
+    """
+    weights = np.abs(like)
+    weights[weights.sum(axis=1) == 0, 0] = 1.0
+    return amounts[:, None] * weights / weights.sum(axis=1, keepdims=True)

@@ -1,0 +1,94 @@
+"""Mack's standard error of the chain ladder (Mack 1993, in the recursive form of Mack 1999)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..findings import Finding, NotApplicable, Notice
+from ..triangle import Array, Triangle
+from .chain_ladder import ChainLadder, chain_ladder
+from .pattern import Pattern
+from .tails import tail_spread
+
+NEGATIVE_VOLUME = Notice(
+    "negative_volume",
+    "warning",
+    "Origin {origin} has a negative amount to develop. Its variance is taken from the size of that amount.",
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Mack(ChainLadder):
+    standard_error: float
+    errors: Array
+    process_error: float
+    parameter_error: float
+    process_errors: Array
+    parameter_errors: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Mack's model, step by step, with the tail as one last step."""
+
+    factors: Array
+    sigma2: Array
+    factor_variance: Array
+    amounts: Array
+    """By origin and step: the amount, latest or projected, that has yet to cross the step; otherwise zero."""
+    findings: tuple[Finding, ...]
+
+
+def model_steps(fit: ChainLadder) -> Steps:
+    """The parameters that Mack's error, the one-year error and their bootstraps share."""
+    pattern, triangle = fit.pattern, fit.triangle
+    amounts = np.where(np.arange(triangle.shape[1]) >= triangle.ages[:, None], fit.square, 0.0)
+    if np.isnan(pattern.sigma).all():
+        raise NotApplicable("No step has two link ratios, so their spread cannot be estimated.")
+    for k in np.flatnonzero(np.isnan(pattern.sigma) & amounts[:, :-1].any(axis=0)):
+        raise NotApplicable("Step {step} has too few link ratios to estimate their spread.", step=int(k) + 1)
+    tail = tail_spread(pattern)
+    findings = tail.findings
+    developing = amounts if tail else amounts[:, :-1]
+    if (negative := np.flatnonzero((developing < 0).any(axis=1))).size:
+        findings += (NEGATIVE_VOLUME(origin=triangle.origins[negative[0]]),)
+    needless = np.isnan(pattern.sigma)
+    return Steps(
+        factors=np.append(pattern.factors, tail.factor),
+        sigma2=np.append(np.where(needless, 0, pattern.sigma), tail.sigma or 0.0) ** 2,
+        factor_variance=np.append(np.where(needless, 0, pattern.factor_variance), (tail.standard_error or 0.0) ** 2),
+        amounts=amounts,
+        findings=findings,
+    )
+
+
+def mack(triangle: Triangle, *, pattern: Pattern | None = None) -> Mack:
+    """The chain ladder with its prediction error. Across each step that an amount C has yet to cross:
+
+        process variance    ← f² × process variance   + sigma² × C^(2 − alpha)
+        parameter variance  ← f² × parameter variance + Var(f) × C²
+
+    Origins share their factors, so the total's parameter variance takes the sum of their amounts for C.
+    """
+    fit = chain_ladder(triangle, pattern=pattern)
+    steps = model_steps(fit)
+    process, parameter, shared = np.zeros(triangle.shape[0]), np.zeros(triangle.shape[0]), 0.0
+    for f, sigma2, variance, c in zip(steps.factors, steps.sigma2, steps.factor_variance, steps.amounts.T, strict=True):
+        process = f**2 * process + sigma2 * np.abs(c) ** (2 - fit.pattern.exponent) * (c != 0)
+        parameter = f**2 * parameter + variance * c**2
+        shared = f**2 * shared + variance * c.sum() ** 2
+    return Mack(
+        triangle=triangle,
+        payments=fit.payments,
+        pattern=fit.pattern,
+        square=fit.square,
+        standard_error=float(np.sqrt(process.sum() + shared)),
+        errors=np.sqrt(process + parameter),
+        process_error=float(np.sqrt(process.sum())),
+        parameter_error=float(np.sqrt(shared)),
+        process_errors=np.sqrt(process),
+        parameter_errors=np.sqrt(parameter),
+        findings=fit.findings + steps.findings,
+    )

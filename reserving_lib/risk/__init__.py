@@ -1,0 +1,1 @@
+"""What follows from an estimate: present values, quantiles, run-off, aggregation and capital."""

@@ -1,0 +1,64 @@
+"""Run-off: whether an earlier reserve was enough for what has happened since."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..methods.estimate import Estimate
+from ..triangle import Array, Triangle
+
+
+@dataclass(frozen=True, eq=False)
+class RunOff:
+    """Amounts for each origin that existed at the opening date. A positive result is a surplus."""
+
+    origins: tuple[str, ...]
+    opening: Array
+    paid: Array
+    closing: Array
+    opening_rbns: Array | None = None
+    closing_rbns: Array | None = None
+    known_paid: Array | None = None
+    known_rbns: Array | None = None
+    """Payments on, and closing case reserves of, the claims that had been reported at the opening date."""
+
+    @property
+    def result(self) -> Array:
+        return self.opening - self.paid - self.closing
+
+    @property
+    def opening_ibnr(self) -> Array | None:
+        return None if self.opening_rbns is None else self.opening - self.opening_rbns
+
+    @property
+    def closing_ibnr(self) -> Array | None:
+        return None if self.closing_rbns is None else self.closing - self.closing_rbns
+
+    @property
+    def rbns_result(self) -> Array | None:
+        if self.opening_rbns is None or self.known_paid is None or self.known_rbns is None:
+            return None
+        return self.opening_rbns - self.known_paid - self.known_rbns
+
+    @property
+    def ibnr_result(self) -> Array | None:
+        return None if self.rbns_result is None else self.result - self.rbns_result
+
+
+def run_off(
+    opening: Estimate, closing: Estimate, *, incurred: Triangle | None = None, known: tuple[Array, Array] | None = None
+) -> RunOff:
+    """result = opening reserve − payments since − closing reserve
+
+    Both estimates are on the paid triangle of their date. `incurred`, at the closing date, splits each reserve into
+    RBNS and IBNR; `known` (payments, closing case reserves) splits the result too.
+    """
+    before, after = opening.triangle, closing.triangle
+    old = slice(before.shape[0])
+    rbns: tuple[Array | None, Array | None] = (None, None)
+    if incurred is not None:
+        then = incurred.earlier(after.last_diagonal - before.last_diagonal)
+        rbns = then.latest - before.latest, (incurred.latest - after.latest)[old]
+    split = (known[0][old], known[1][old]) if known else (None, None)
+    paid = after.latest[old] - before.latest
+    return RunOff(before.origins, opening.by_origin, paid, closing.by_origin[old], *rbns, *split)

@@ -1,0 +1,212 @@
+"""What the tests share: the reference triangles and results, the awkward triangles, and ways to run the product."""
+
+import importlib.util
+import json
+import subprocess
+import sys
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from hypothesis import settings
+from hypothesis import strategies as st
+
+from reserving_lib import NotApplicable, Triangle
+from reserving_lib.risk.discounting import Curve
+from reserving_lib.valuation.book import Book
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+CASES = json.loads((REFERENCE / "expected.json").read_text(encoding="utf-8"))
+SEEDED = settings(max_examples=40, derandomize=True, deadline=None, database=None)
+
+# The classic triangles come from the chainladder package: its file, the column, and the rows to take.
+CLASSICS = {
+    "raa": ("raa", "values", None),
+    "taylor_ashe": ("genins", "values", None),
+    "mortgage": ("mortgage", "values", None),
+    "merz_wuthrich_2008": ("mw2008", "values", None),
+    "quarg_mack_paid": ("mcl", "paid", None),
+    "quarg_mack_incurred": ("mcl", "incurred", None),
+    "braun_general_liability": ("liab", "values", "GeneralLiab"),
+    "braun_auto_liability": ("liab", "values", "AutoLiab"),
+    "commercial_auto_paid": ("auto", "paid", "CommercialAuto"),
+}
+SEGMENTS = dict(zip("abcdef", (1767, 2623, 2135, 2712, 4839, 18767), strict=True))
+
+
+@cache
+def _sample(name):
+    folder = Path(importlib.util.find_spec("chainladder").origin).parent  # importing it would take seconds
+    return pd.read_csv(folder / "utils" / "data" / f"{name}.csv")
+
+
+@cache
+def clrd(column="CumPaidLoss"):
+    """Every raw triangle of the `clrd` sample, by insurer's code and line."""
+    table = _sample("clrd").pivot_table(column, ["GRCODE", "LOB", "AccidentYear"], "DevelopmentLag", aggfunc="sum")
+    return {key: Triangle.from_array(rows.to_numpy()) for key, rows in table.groupby(level=[0, 1])}
+
+
+@cache
+def triangle(name):
+    """A reference triangle, by the name that `expected.json` gives it."""
+    name = name.removesuffix(".csv")
+    if name.startswith("segment_"):
+        return clrd()[SEGMENTS[name[8]], "comauto"]
+    if name in CLASSICS:
+        file, column, line = CLASSICS[name]
+        rows = _sample(file) if line is None else _sample(file).query("lob == @line")
+        table = rows.assign(age=rows.development - rows.origin).pivot(index="origin", columns="age", values=column)
+    else:
+        table = pd.read_csv(REFERENCE / f"{name}.csv", index_col=0)
+    grain = "quarter" if name.startswith("cz_") else "year"
+    return Triangle.from_array(table.to_numpy(), origins=table.index, grain=grain)
+
+
+class Case:
+    """One entry of `expected.json`."""
+
+    def __init__(self, fields):
+        self.id, self.options, self.value, self.fields = fields["id"], fields["options"], fields["value"], fields
+        self.last = self.id.rpartition(".")[2]
+
+    @property
+    def triangles(self):
+        return [triangle(name) for name in self.fields["data"]]
+
+    @property
+    def triangle(self):
+        return triangle(self.fields["data"][0])
+
+    def check(self, got):
+        assert np.shape(got) == np.shape(self.value)
+        np.testing.assert_allclose(
+            got, self.value, rtol=self.fields.get("rel_tol", 0), atol=self.fields.get("abs_tol", 0)
+        )
+
+
+def reference(*patterns):
+    """Run a test on each `case` whose id matches. test_reference.py checks that no case is left without a test."""
+    cases = [Case(fields) for fields in CASES if any(fnmatchcase(fields["id"], pattern) for pattern in patterns)]
+    assert cases, patterns
+    return pytest.mark.parametrize("case", cases, ids=lambda case: case.id)
+
+
+def typed(text, **options):
+    """A triangle from rows split by `/`, with `?` for an unknown amount."""
+    rows = [[np.nan if cell == "?" else float(cell) for cell in row.split()] for row in text.split("/")]
+    return Triangle.from_array(rows, **options)
+
+
+def polish_curve():
+    return Curve(*np.loadtxt(REFERENCE / "eiopa_pln_2022-12.csv", delimiter=",", skiprows=1).T)
+
+
+def incurred_like(paid):
+    """A simulated incurred triangle: `paid` plus case reserves that run down."""
+    noise = np.random.default_rng(0).uniform(0.5, 1.5, paid.shape)
+    return paid.with_values(paid.values + noise * np.nanmean(np.abs(paid.values)) * 0.6 ** np.arange(paid.shape[1]))
+
+
+def _early_diagonals_lost():
+    whole = triangle("taylor_ashe")
+    return whole.with_values(np.where(whole.diagonals < 3, np.nan, whole.values))
+
+
+AWKWARD = {
+    "zero is a number": lambda: typed("100 150 150 / 100 0 / 100"),
+    "first claim comes late": lambda: typed("100 150 165 / 0 80 / 50"),
+    "newest origin has no claims": lambda: typed("100 150 165 / 100 150 / 0"),
+    "recoveries": lambda: triangle("mh_paid"),
+    "one negative increment": lambda: triangle("raa"),
+    "more origins than ages": lambda: Triangle.from_array(triangle("raa").values[:, :6]),
+    "more ages than origins": lambda: Triangle.from_array(triangle("taylor_ashe").values[:6]),
+    "development has stopped": lambda: triangle("cz_mtpl_paid"),
+    "two origins": lambda: typed("100 150 / 100"),
+    "one origin": lambda: typed("100 150 160"),
+    "one cell": lambda: typed("100"),
+    "early diagonals lost": _early_diagonals_lost,
+    "an origin of zeros": lambda: typed("10 25 30 32 33 / 0 0 0 0 / 12 26 33 / 9 20 / 11"),
+    "oldest origin of zeros": lambda: typed("0 0 0 0 0 / 10 25 30 32 / 12 26 33 / 9 20 / 11"),
+    "nothing in the first period": lambda: typed("0 25 30 32 33 / 0 22 28 29 / 0 26 33 / 0 20 / 0"),
+    "all zeros": lambda: typed("0 0 0 / 0 0 / 0"),
+    "no spread at all": lambda: typed("10 20 30 33 / 20 40 60 / 30 60 / 40"),
+    "negative cumulative": lambda: typed("10 25 30 32 33 / -5 -2 4 5 / 12 26 33 / 9 20 / -3"),
+    "a gap inside a row": lambda: typed("10 25 30 32 33 / 11 ? 29 30 / 12 26 33 / 9 20 / 11"),
+    "an origin stops early": lambda: typed("10 25 30 32 33 / 11 24 / 12 26 33 / 9 20 / 11"),
+    "complete square": lambda: typed("10 25 30 / 11 24 28 / 12 26 33"),
+    "near-zero column": lambda: typed("1 900 1500 1600 1610 / 2 300 1400 1700 / 1 1200 1300 / 3 700 / 2"),
+}
+awkward = pytest.mark.parametrize("paid", [make() for make in AWKWARD.values()], ids=list(AWKWARD))
+
+
+@st.composite
+def triangles(draw, positive=False):
+    """Trapezoids of any proportions. Unless `positive`, they hold zeros and recoveries."""
+    origins, ages = draw(st.integers(4 if positive else 1, 9)), draw(st.integers(4 if positive else 1, 9))
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    increments = np.ceil(rng.gamma(4, 250, (origins, ages)) * 0.6 ** np.arange(ages))
+    if not positive:
+        increments *= rng.choice(
+            [1, 0, -1], (origins, ages), p=draw(st.sampled_from([(0.8, 0.1, 0.1), (0.4, 0.5, 0.1)]))
+        )
+    future = np.add.outer(np.arange(origins), np.arange(ages)) >= max(origins, ages)
+    return Triangle.from_array(np.where(future, np.nan, increments.cumsum(axis=1)))
+
+
+def assert_figure_or_reason(method, *arguments, **options):
+    """The method gives finite figures that add up, or a reason. Returns the fit, if there is one."""
+    try:
+        fit = method(*arguments, **options)
+    except NotApplicable as error:
+        assert len(str(error)) > 15
+        return None
+    assert np.isfinite(fit.payments).all()
+    assert fit.by_origin.shape == (fit.triangle.shape[0],)
+    assert fit.standard_error is None or 0 <= fit.standard_error < np.inf
+    assert fit.errors is None or (np.isfinite(fit.errors) & (fit.errors >= 0)).all()
+    assert all(finding.message for finding in fit.findings)
+    return fit
+
+
+def write_triangle(path, source, first_year=2012):
+    """As a plain CSV file, with years for origins unless they are quarters."""
+    origins = source.origins if source.grain != "year" else range(first_year, first_year + source.shape[0])
+    frame = pd.DataFrame(source.values, pd.Index(origins, name="origin"), range(1, source.shape[1] + 1))
+    frame.to_csv(path)
+    return path.name
+
+
+def write_config(folder, lines, **keys):
+    """A config in `folder`. A `Triangle` among a line's keys is written to a file, and so is a list of premiums."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lines = {key: dict(line) for key, line in lines.items()}
+    for number, line in enumerate(lines.values()):
+        for role, value in line.items():
+            path = folder / f"{number}_{role}.csv"
+            if isinstance(value, Triangle):
+                line[role] = {"file": write_triangle(path, value), "cumulative": True}
+            elif role == "premium" and not isinstance(value, str):
+                pd.DataFrame({"origin": range(2012, 2012 + len(value)), "premium": value}).to_csv(path, index=False)
+                line[role] = path.name
+    fields = {"simulations": 500, **keys, "lines": lines}
+    (folder / "report.yml").write_text(yaml.safe_dump(fields, allow_unicode=True, sort_keys=False), encoding="utf-8")
+    return folder / "report.yml"
+
+
+def book_of(folder, lines, **keys):
+    return Book(write_config(folder, lines, **keys))
+
+
+def reserving(*arguments, status=0, **options):
+    """Run the command, and check its exit status."""
+    command = [sys.executable, "-m", "reserving_lib", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=240, check=False, **options)
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
