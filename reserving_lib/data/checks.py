@@ -1,0 +1,74 @@
+"""Oddities in a line's triangles, whichever kind of file they came from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..findings import Finding, Notice
+from ..triangle import Triangle, divide
+from .claims import Claims
+
+NEGATIVE_INCREMENTS = Notice(
+    "negative_increments",
+    "note",
+    "Some payments are negative, as with recoveries ({count} in all; the first is origin {origin}, age {age}). "
+    "They are used as they stand.",
+)
+NEGATIVE_TOTALS = Notice(
+    "negative_cumulative",
+    "warning",
+    "Some cumulative payments are negative ({count} in all; the first is origin {origin}, age {age}).",
+)
+UNKNOWN_CELLS = Notice(
+    "unknown_cells",
+    "note",
+    "Some past amounts were not recorded ({count} in all; the first is origin {origin}, age {age}). "
+    "They are treated as unknown, not as zero.",
+)
+STALE_ORIGIN = Notice(
+    "stale_origin",
+    "warning",
+    "Origin {origin} stops short of the latest diagonal (origins affected: {count}). It is projected from its "
+    "last known amount, so its reserve includes payments that may have been made already.",
+)
+NEGATIVE_CASE = Notice(
+    "incurred_below_paid",
+    "warning",
+    "Incurred is below paid, which means a negative case reserve ({count} in all; the first is origin {origin}, "
+    "age {age}).",
+)
+SUMMED_BALANCES = Notice(
+    "balances_summed",
+    "serious",
+    "Incurred is {ratio:.1f} times paid on origin {origin}, which is mature, and is still rising. Case reserves "
+    "seem to have been added up as if they were payments. Do not rely on any figure from the incurred triangle.",
+)
+
+
+def oddities(claims: Claims) -> Iterator[Finding]:
+    paid, incurred = claims.paid, claims.incurred
+    for notice, cells in (
+        (NEGATIVE_INCREMENTS, paid.increments < 0),
+        (NEGATIVE_TOTALS, paid.values < 0),
+        (UNKNOWN_CELLS, ~paid.known & ~paid.future),
+    ):
+        if cells.any():
+            yield notice(**paid.first(cells))
+    if (stale := np.flatnonzero((paid.future & (paid.diagonals <= paid.last_diagonal)).any(axis=1))).size:
+        yield STALE_ORIGIN(origin=paid.origins[stale[0]], count=stale.size)
+    if incurred:
+        if (below := incurred.values < paid.values - 1e-9 * np.abs(paid.values)).any():
+            yield NEGATIVE_CASE(**paid.first(below))
+        yield from _summed_balances(paid, incurred)
+
+
+def _summed_balances(paid: Triangle, incurred: Triangle) -> Iterator[Finding]:
+    """Case reserves run down as claims settle; a running sum of them never falls."""
+    case = incurred.values - paid.values
+    changes = np.diff(case)[:, paid.shape[1] // 2 :]
+    changes = changes[~np.isnan(changes)]
+    ratio = float(divide(incurred.latest[0], paid.latest[0]))
+    if changes.size >= 3 and ratio > 1.25 and (changes >= 0).mean() > 0.9 and (changes > 0).mean() > 0.5:
+        yield SUMMED_BALANCES(ratio=ratio, origin=paid.origins[0])

@@ -1,0 +1,73 @@
+"""The chapter on the ODP bootstrap."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..methods.estimate import Distribution, Sample
+from .blocks import Block
+from .chapter import Blocks, Chapter, exhibit
+from .tables import SUM, Column
+
+
+class Simulated(Chapter):
+    """The exhibits that every simulation has."""
+
+    def simulated(self, fit: Distribution) -> str:
+        _ = self._
+        return _(
+            "The mean reserve is {mean:money}, with a standard deviation of {deviation:money}. In 95% of the "
+            "simulations it stays below {quantile:money}.",
+            mean=fit.reserve,
+            deviation=fit.standard_error,
+            quantile=fit.quantile(0.95),
+        )
+
+    def outcomes_by_origin(self, caption: str, fit: Distribution) -> Block:
+        _ = self._
+        assert fit.draws is not None and fit.errors is not None
+        levels = (0.05, 0.5, 0.95, 0.995)
+        return self.by_origin(
+            caption,
+            Column(_("Mean"), fit.by_origin, total=SUM),
+            Column(_("Standard deviation"), fit.errors, total=fit.standard_error),
+            *(
+                Column(_("{level} quantile", level=_.level(level)), values, total=fit.quantile(level))
+                for level, values in zip(levels, np.quantile(fit.draws, levels, axis=1), strict=True)
+            ),
+            note=_("Standard deviations and quantiles do not add up across origins."),
+        )
+
+    def histogram(self, caption: str, outcomes: Sample, centre: str) -> Block:
+        _ = self._
+        marks = {_("{level} quantile", level=_.level(level)): outcomes.quantile(level) for level in (0.95, 0.995)}
+        with self.chart(height=1.8) as chart:
+            chart.histogram(outcomes.values, {centre: outcomes.mean} | marks, x=_("Future payments"))
+        return self.figure(caption, chart)
+
+
+class Bootstrap(Simulated):
+    def result(self) -> str:
+        return self.simulated(self.estimate("bootstrap"))
+
+    @exhibit
+    def outcomes(self) -> Blocks:
+        _, fit = self._, self.estimate("bootstrap")
+        yield self.text(
+            _(
+                "The mean differs from the chain ladder by {difference:+money}. Simulations: {count}; seed: {seed}; "
+                "dispersion: {dispersion:.4g}.",
+                difference=fit.reserve - self.estimate("chain_ladder").reserve,
+                count=len(fit.totals.values),
+                seed=str(self.book.config.seed),
+                dispersion=fit.residuals.dispersion,
+            )
+        )
+        yield self.outcomes_by_origin(_("Reserves simulated by the ODP bootstrap"), fit)
+        yield from self.findings_of(fit, "unstable_simulation", "no_residual")
+
+    @exhibit
+    def distribution(self) -> Blocks:
+        _ = self._
+        caption = self.about_line(_("Distribution of the total reserve"))
+        yield self.histogram(caption, self.estimate("bootstrap").totals, _("Mean"))

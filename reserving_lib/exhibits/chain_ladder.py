@@ -1,0 +1,110 @@
+"""The chain ladder chapter."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..findings import Term
+from ..methods.pattern import Pattern
+from ..triangle import divide
+from ..valuation.line import attempt
+from .chapter import MOST_ROWS, SHOWN_ROWS, Blocks, Chapter, counted, exhibit
+from .tables import SUM, Column, share
+
+AVERAGES = {0: Term("Simple average"), 1: Term("Weighted average"), 2: Term("Regression")}
+
+
+class ChainLadder(Chapter):
+    def result(self) -> str:
+        _, paid = self._, self.estimate("chain_ladder").reserve
+        if incurred := attempt(self.estimate, "chain_ladder_incurred"):
+            return _(
+                "The reserve is {paid:money} from payments and {incurred:money} from incurred claims.",
+                paid=paid,
+                incurred=incurred.reserve,
+            )
+        return _("The reserve from payments is {paid:money}.", paid=paid)
+
+    @exhibit
+    def link_ratios(self) -> Blocks:
+        _, pattern = self._, self.line.pattern
+        if (pattern.factors > 0).all():
+            yield self.text(self._speed(pattern))
+        yield from self._link_ratios(_("Link ratios and factors, paid claims"), pattern)
+
+    def _speed(self, pattern: Pattern) -> str:
+        _, year = self._, pattern.triangle.periods_per_year
+        first = pattern.developed[min(year, len(pattern.developed)) - 1]
+        if pattern.tail:
+            tail = _(
+                "A tail factor of {tail:.4f} allows for development beyond the triangle.", tail=pattern.tail.factor
+            )
+        else:
+            tail = _("No development is assumed beyond the triangle.")
+        return f"{_('Of the final cost, {share:.0%} is paid within the first twelve months.', share=first)} {tail}"
+
+    def _link_ratios(self, caption: str, pattern: Pattern) -> Blocks:
+        _, triangle = self._, pattern.triangle
+        if not len(pattern.factors):
+            return
+        ratios = triangle.link_ratios
+        rows = np.flatnonzero(~np.isnan(ratios).all(axis=1))
+        ratios = ratios[: rows[-1] + 1 if rows.size else 1]
+        left_out = ~pattern.used[: len(ratios)] & ~np.isnan(ratios)
+        footer = {_(AVERAGES[pattern.exponent]): pattern.averages}
+        if not np.array_equal(pattern.averages, pattern.factors):
+            footer[_("Used")] = pattern.factors
+        footer[_("To ultimate")] = pattern.to_ultimate[:-1]
+        notes = [_("Step k leads from age k to the next.")]
+        if left_out.any():
+            notes.append(_("Ratios that are struck through do not enter the average."))
+        block = self.grid(
+            caption, triangle, ratios, format=".3f", marks={"excluded": left_out}, footer=footer, note=" ".join(notes)
+        )
+        if len(ratios) > MOST_ROWS:
+            for row in block["rows"][: len(ratios) - SHOWN_ROWS]:
+                row["style"] = "detail"
+            block["note"] += f" {_('The ratios of earlier origins are in the workbook.')}"
+        yield block
+
+    @exhibit
+    def reserves(self) -> Blocks:
+        _, fit = self._, self.estimate("chain_ladder")
+        paid = fit.triangle
+        yield self.by_origin(
+            _("Chain ladder on paid claims"),
+            Column(_("Paid to date"), paid.latest, total=SUM),
+            Column(_("Factor to ultimate"), fit.pattern.to_ultimate[paid.ages], ".3f"),
+            Column(_("Ultimate"), fit.ultimate, total=SUM),
+            Column(_("Reserve"), fit.by_origin, total=SUM),
+        )
+        young = share(fit.by_origin[-paid.periods_per_year :].sum(), fit.reserve)
+        if young is not None and 0 < young <= 1:
+            yield self.text(_("Accidents of the last twelve months make up {share:.0%} of the reserve.", share=young))
+        yield from self.findings_of(fit, "nothing_to_develop", "no_experience", "no_tail", "heavy_tail")
+
+    @exhibit
+    def incurred(self) -> Blocks:
+        _, line = self._, self.line
+        if line.case_reserves is None:
+            return
+        fit = self.estimate("chain_ladder_incurred")
+        yield from self._link_ratios(_("Link ratios and factors, incurred claims"), fit.pattern)
+        yield self.by_origin(
+            _("Chain ladder on incurred claims"),
+            Column(_("Incurred to date"), line.incurred.latest, total=SUM),
+            Column(_("Factor to ultimate"), fit.pattern.to_ultimate[line.paid.ages], ".3f"),
+            Column(_("Ultimate"), fit.ultimate, total=SUM),
+            Column(_("RBNS"), line.case_reserves, total=SUM),
+            Column(_("IBNR"), fit.by_origin - line.case_reserves, total=SUM),
+            Column(_("Reserve"), fit.by_origin, total=SUM),
+        )
+        with self.chart(height=1.9) as chart:
+            series = {_("Paid"): line.pattern, _("Incurred"): fit.pattern}
+            chart.lines(
+                counted(line.paid.shape[1]),
+                {name: divide(1, pattern.to_ultimate) for name, pattern in series.items()},
+                x=self.age_title,
+                kind="percent",
+            )
+        yield self.figure(self.about_line(_("Share of the ultimate reached at each age")), chart)

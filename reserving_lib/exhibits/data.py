@@ -1,0 +1,107 @@
+"""The data chapter, and the appendix of triangles."""
+
+from __future__ import annotations
+
+from ..findings import Term
+from ..valuation.line import attempt
+from ..valuation.review import data_findings
+from .chapter import AGE, Blocks, Chapter, counted, exhibit
+from .tables import SUM, Column
+
+MOST_PANELS = 3
+
+
+class Data(Chapter):
+    def result(self) -> str:
+        _, lines = self._, self.book.lines
+        count = sum(finding.severity != "note" for line in lines for finding in data_findings(line))
+        paid = _(
+            "The valuation rests on {paid:money} of claims paid to date.",
+            paid=sum(line.paid.latest.sum() for line in lines),
+        )
+        if count:
+            return f"{paid} {_('Matters in the data that need attention: {count}.', count=count)}"
+        return f"{paid} {_('The checks on the data found nothing that needs attention.')}"
+
+    @exhibit
+    def overview(self) -> Blocks:
+        _, lines = self._, self.book.lines
+        cases = [None if line.case_reserves is None else line.case_reserves.sum() for line in lines]
+        premiums = [None if line.claims.premium is None else line.premium.sum() for line in lines]
+        columns = [
+            Column(_("Origins"), [f"{line.paid.origins[0]} – {line.paid.origins[-1]}" for line in lines], "text"),
+            Column(_("Paid to date"), [line.paid.latest.sum() for line in lines], total=SUM),
+            Column(_("Case reserves (RBNS)"), cases, total=SUM),
+            Column(_("Premium"), premiums, total=SUM),
+        ]
+        yield self.by_line(_("The data"), *(one for one in columns if any(v is not None for v in one.values)))
+
+    @exhibit
+    def development(self) -> Blocks:
+        _, lines = self._, self.book.lines
+        for start in range(0, len(lines), MOST_PANELS):
+            group = lines[start : start + MOST_PANELS]
+            with self.chart(panels=len(group), height=2.2) as chart:
+                for panel, line in enumerate(group):
+                    paid, names = line.paid, [_("Oldest origin"), _("Newest origin")]
+                    names = names[:1] * (paid.shape[0] - 1) + names[1:]
+                    chart.fan(counted(paid.shape[1]), paid.values, names, x=_(AGE[paid.grain]), panel=panel)
+                    chart.title(line.name, panel)
+            yield self.figure(_("Cumulative payments of each origin as it ages"), chart)
+
+    @exhibit
+    def sources(self) -> Blocks:
+        _, readings = self._, self.book.readings
+        yield self.heading(_("Sources and control totals"))
+        yield self.table(
+            _("How each file was read"),
+            Column(_("Source"), [one.source for one in readings], "text"),
+            Column(_("Content"), [Term(one.role) for one in readings], "text"),
+            Column(_("Read as"), ["; ".join(map(_.say, one.details)) for one in readings], "text"),
+        )
+        rows = [(one, tally) for one in readings for tally in one.tallies]
+        if rows:
+            yield self.table(
+                _("Control totals"),
+                Column(_("Source"), [one.source if tally is one.tallies[0] else "" for one, tally in rows], "text"),
+                Column(_("Item"), [Term(tally.label) for _one, tally in rows], "text"),
+                Column(_("Rows"), [tally.rows for _one, tally in rows], ".0f"),
+                Column(_("Amount"), ["" if tally.amount is None else tally.amount for _one, tally in rows]),
+            )
+
+    @exhibit
+    def checks(self) -> Blocks:
+        _ = self._
+        found = [(line.name, _.say(finding)) for line in self.book.lines for finding in data_findings(line)]
+        if found:
+            yield self.heading(_("What the checks found"))
+            yield self.bullets(found)
+
+
+class Triangles(Chapter):
+    def result(self) -> str:
+        _, paid = self._, self.line.paid
+        return _(
+            "Origins {first} to {last}, with {paid:money} paid to date.",
+            first=paid.origins[0],
+            last=paid.origins[-1],
+            paid=paid.latest.sum(),
+        )
+
+    @exhibit
+    def cumulative(self) -> Blocks:
+        _, line = self._, self.line
+        for caption, triangle, method in (
+            (_("Cumulative paid claims"), line.paid, "chain_ladder"),
+            (_("Cumulative incurred claims"), line.claims.incurred, "chain_ladder_incurred"),
+        ):
+            if not triangle:
+                continue
+            fit = attempt(self.estimate, method) if triangle.shape[1] <= 40 else None
+            yield self.grid(
+                caption,
+                triangle,
+                fit.square if fit else triangle.values,
+                marks={"projected": triangle.future & bool(fit)},
+                note=_("Columns are ages. Shaded amounts in italics are projected by the chain ladder.") if fit else "",
+            )

@@ -1,0 +1,70 @@
+"""The Munich chain ladder chapter."""
+
+from __future__ import annotations
+
+from ..triangle import divide
+from ..valuation.methods import munich_pair
+from .chapter import Blocks, Chapter, exhibit
+from .tables import SUM, Column, ratio_column
+
+
+class Munich(Chapter):
+    def result(self) -> str:
+        _ = self._
+        paid, incurred = self.estimate("munich").reserve, self.estimate("munich_incurred").reserve
+        return _(
+            "The reserve is {paid:money} from payments and {incurred:money} from incurred claims. The two differ by "
+            "{after:money}, against {before:money} with separate chain ladders.",
+            paid=paid,
+            incurred=incurred,
+            after=abs(paid - incurred),
+            before=abs(self.estimate("chain_ladder").reserve - self.estimate("chain_ladder_incurred").reserve),
+        )
+
+    @exhibit
+    def residuals(self) -> Blocks:
+        _, pair = self._, munich_pair(self.line)
+        yield self.text(
+            _(
+                "The slope is {paid:.3f} on paid claims and {incurred:.3f} on incurred claims. The larger it is, the "
+                "more the other triangle says about the next step.",
+                paid=pair.paid.slope,
+                incurred=pair.incurred.slope,
+            )
+        )
+        with self.chart(panels=2, height=2.4) as chart:
+            for panel, (fit, title, x) in enumerate(
+                (
+                    (pair.paid, _("Paid"), _("Residual of incurred / paid")),
+                    (pair.incurred, _("Incurred"), _("Residual of paid / incurred")),
+                )
+            ):
+                chart.scatter(*fit.side.pairs, x=x, y=_("Residual of the link ratio"), slope=fit.slope, panel=panel)
+                chart.title(title, panel)
+        yield self.figure(self.about_line(_("Residuals of the Munich chain ladder, and their slopes")), chart)
+
+    @exhibit
+    def reserves(self) -> Blocks:
+        _, paid, incurred = self._, self.estimate("munich"), self.estimate("munich_incurred")
+        before = self.estimate("chain_ladder").ultimate, self.estimate("chain_ladder_incurred").ultimate
+        yield self.by_origin(
+            _("Munich chain ladder"),
+            Column(_("Ultimate from paid"), paid.ultimate, total=SUM),
+            Column(_("Ultimate from incurred"), incurred.ultimate, total=SUM),
+            Column(_("Reserve from paid"), paid.by_origin, total=SUM),
+            Column(_("Reserve from incurred"), incurred.by_origin, total=SUM),
+            ratio_column(_("Paid / incurred, separate"), *before),
+            ratio_column(_("Paid / incurred, Munich"), paid.ultimate, incurred.ultimate),
+        )
+        yield from self.findings_of(incurred, "munich_unstable_step", "munich_no_spread", "munich_negative_lambda")
+
+    @exhibit
+    def ratios(self) -> Blocks:
+        _ = self._
+        series = {
+            name: divide(self.estimate(method).ultimate, self.estimate(f"{method}_incurred").ultimate)
+            for name, method in ((_("Munich"), "munich"), (_("Separate chain ladders"), "chain_ladder"))
+        }
+        with self.chart() as chart:
+            chart.lines(self.line.paid.origins, series, x=self.origin_title, kind="percent")
+        yield self.figure(self.about_line(_("Ultimate from paid as a share of ultimate from incurred")), chart)

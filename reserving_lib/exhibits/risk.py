@@ -1,0 +1,93 @@
+"""The chapter on discounting and value at risk."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..methods.estimate import Sample, padded
+from ..triangle import Array, divide
+from ..valuation.booking import booked_range
+from ..valuation.line import attempt
+from ..valuation.methods import METHODS
+from .blocks import Block
+from .chapter import Blocks, Chapter, counted, exhibit
+from .tables import SUM, Column
+
+MOST_YEARS = 15
+
+
+class Quantiles(Chapter):
+    def value_at_risk(self, caption: str, undiscounted: Sample, discounted: Sample | None, simulated: bool) -> Block:
+        _, levels = self._, self.book.config.levels
+
+        def columns(sample: Sample, var: str, tvar: str) -> list[Column]:
+            lead = [sample.mean, sample.mean + sample.standard_deviation]
+            return [
+                Column(var, lead + [sample.quantile(level) for level in levels]),
+                Column(tvar, ["", "", *(sample.tail_mean(level) for level in levels)]),
+            ]
+
+        labels = [_("Best estimate"), _("Plus one standard deviation"), *map(_.level, levels)]
+        errors = Column(_("Simulation error of VaR"), ["", "", *map(undiscounted.quantile_error, levels)])
+        return self.table(
+            caption,
+            Column(_("Level"), labels, "text"),
+            *columns(undiscounted, _("VaR"), _("TVaR")),
+            *(columns(discounted, _("VaR, discounted"), _("TVaR, discounted")) if discounted else ()),
+            *[errors] * simulated,
+        )
+
+
+class Risk(Quantiles):
+    def result(self) -> str:
+        _, fit = self._, self.estimate()
+        if self.book.curve:
+            value = self.line.discounted(fit.cash_flows)
+            text = _(
+                "The best estimate of {reserve:money} is worth {value:money} discounted.",
+                reserve=fit.reserve,
+                value=value,
+            )
+        else:
+            text = _("The best estimate is {reserve:money}, undiscounted.", reserve=fit.reserve)
+        if outcomes := attempt(booked_range, self.line):
+            top = outcomes.undiscounted.quantile(0.995)
+            return f"{text} {_('Future payments stay below {top:money} with a probability of 99.5%.', top=top)}"
+        return text
+
+    @exhibit
+    def cash_flows(self) -> Blocks:
+        _, line = self._, self.line
+        flows = self.estimate().cash_flows
+        yearly = self._yearly(flows)
+        if size := np.abs(flows).sum():
+            wait = np.abs(flows) @ (np.arange(len(flows)) + 0.5) / line.paid.periods_per_year / size
+            yield self.text(_("The average time to payment is {years:.1f} years.", years=wait))
+        labels = counted(len(yearly))
+        labels[-1] += "+" * (len(flows) > len(yearly) * line.paid.periods_per_year)
+        columns = [Column(_("Year from valuation"), labels, "text"), Column(_("Expected payments"), yearly, total=SUM)]
+        if self.book.curve:
+            values = self._yearly(line.discounted(np.diag(flows)))
+            columns.append(Column(_("Discount factor"), divide(values, yearly), ".4f"))
+            columns.append(Column(_("Present value"), values, total=SUM))
+        yield self.table(self.about_line(_("Expected payments by year")), *columns, note=self._timing())
+
+    def _yearly(self, flows: Array) -> Array:
+        per_year = self.line.paid.periods_per_year
+        years = padded(flows, -(-len(flows) // per_year) * per_year).reshape(-1, per_year).sum(axis=1)
+        return np.append(years[: MOST_YEARS - 1], years[MOST_YEARS - 1 :].sum()) if len(years) > MOST_YEARS else years
+
+    def _timing(self) -> str:
+        _, settings = self._, self.book.config.discounting
+        if not settings:
+            return _("No discount curve was given.")
+        if settings.timing == "mid_period":
+            return _("Payments are taken to fall in the middle of each period.")
+        return _("Payments are taken to fall at the end of each period.")
+
+    @exhibit
+    def quantiles(self) -> Blocks:
+        _, outcomes = self._, booked_range(self.line)
+        caption = _("Value at risk of the booked reserve; spread: {method}", method=METHODS[outcomes.method].title)
+        simulated = getattr(self.estimate(outcomes.method), "draws", None) is not None
+        yield self.value_at_risk(self.about_line(caption), outcomes.undiscounted, outcomes.discounted, simulated)

@@ -1,0 +1,1 @@
+"""Runs the notebooks, assembles the documents and writes the folder of a run."""

@@ -1,0 +1,131 @@
+"""A Jupyter kernel that stays warm from one notebook to the next, and the papermill engine that uses it."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import NBClientEngine, papermill_engines
+
+ENGINE = "reserving"
+START_SECONDS = 120
+START_ATTEMPTS = 3
+"""Kernels that start at the same moment can be given the same port."""
+
+_RESET = """\
+get_ipython().run_line_magic("reset", "-f")
+get_ipython().execution_count = 1
+import os, sys
+os.chdir({folder!r})
+if "matplotlib.pyplot" in sys.modules:
+    sys.modules["matplotlib.pyplot"].close("all")
+if "matplotlib" in sys.modules:
+    sys.modules["matplotlib"].rc_file_defaults()
+del os, sys
+"""
+_QUIET = logging.Logger("reserving.kernel", logging.CRITICAL + 1)  # a failure is reported once, by the caller
+
+
+class _ThisPython(KernelSpecManager):
+    """The running interpreter, whatever other `python3` kernel is registered."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        return KernelSpec(
+            argv=[
+                sys.executable,
+                "-m",
+                "ipykernel_launcher",
+                "-f",
+                "{connection_file}",
+                "--HistoryManager.enabled=False",
+            ],
+            env=dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+            display_name="Python 3",
+            language="python",
+            metadata={"supported_encryption": "curve"},
+        )
+
+
+class Kernel:
+    """Used by one thread. `kill` alone may be called from another."""
+
+    def __init__(self) -> None:
+        self.manager: Any = None
+        self.client: Any = None
+        self.killed = False
+
+    def prepare(self, folder: Path) -> None:
+        """A running kernel with an empty namespace, working in `folder`."""
+        for attempts_left in reversed(range(START_ATTEMPTS)):
+            if self.client:
+                break
+            try:
+                run_sync(self._start)()
+            except RuntimeError:
+                self.close()
+                if self.killed or not attempts_left:
+                    raise
+        reset = _RESET.format(folder=str(folder.resolve()))
+        run_sync(self.client.execute_interactive)(reset, silent=True, timeout=START_SECONDS, output_hook=lambda _: None)
+
+    async def _start(self) -> None:
+        self.manager = AsyncKernelManager(kernel_spec_manager=_ThisPython(), transport_encryption="auto", log=_QUIET)
+        await self.manager.start_kernel(stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        if self.killed:
+            raise RuntimeError("The run was stopped.")
+        self.client = self.manager.client()
+        self.client.start_channels(hb=False)
+        self.client.allow_stdin = False
+        await self.client.wait_for_ready(timeout=START_SECONDS)
+
+    def kill(self) -> None:
+        self.killed = True
+        self._end_process()
+
+    def _end_process(self) -> None:
+        process = getattr(getattr(self.manager, "provisioner", None), "process", None)
+        if process is None or process.poll() is not None:
+            return
+        with contextlib.suppress(OSError):
+            if sys.platform == "win32":
+                subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False)
+            else:
+                os.killpg(process.pid, signal.SIGKILL)  # the kernel leads its own group, with whatever it started
+        process.kill()
+        process.wait()
+
+    def close(self) -> None:
+        self._end_process()
+        if self.client:
+            self.client.stop_channels()
+        if self.manager:
+            run_sync(self.manager.cleanup_resources)()
+        self.manager = self.client = None
+
+
+class WarmEngine(NBClientEngine):
+    """Runs in the `kernel` that it is given, and hands the notebook to `keep` so that a failed one can be saved."""
+
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> Any:
+        options["keep"](nb_man.nb)
+        kernel: Kernel = options["kernel"]
+        kernel.prepare(options["folder"])
+        client = PapermillNotebookClient(
+            nb_man, km=kernel.manager, timeout=options["execution_timeout"], log=_QUIET, record_timing=False
+        )
+        client.kc = kernel.client
+        return client.execute()
+
+
+papermill_engines.register(ENGINE, WarmEngine)

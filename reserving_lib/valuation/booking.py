@@ -1,0 +1,131 @@
+"""The booked reserve: the actuary's choice for each origin, and what is added to it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..findings import Finding, InputError, NotApplicable, Notice
+from ..methods.estimate import Estimate, padded, retime
+from ..triangle import Array
+from .config import Booking
+from .line import Line, attempt, remembered
+from .methods import METHODS, estimate
+from .ranges import Range, method_range
+
+OTHER_RANGE = Notice("range_fallback", "note", "The range comes from another method: {used}. {wanted}: {reason}")
+NO_RANGE = Notice("no_range", "warning", "No range can be given for this reserve. {reason}")
+NEGATIVE_IBNR = Notice(
+    "negative_ibnr",
+    "note",
+    "The booked reserve is below the case reserves for some origins ({count} in all; the first is {origin}), "
+    "by {amount:money} together. It is not floored.",
+)
+NEGATIVE_RESERVE = Notice(
+    "negative_reserve",
+    "note",
+    "Expected recoveries make the reserve negative for some origins ({count} in all; the first is {origin}), "
+    "by {amount:money} together. It is not floored.",
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Booked(Estimate):
+    """`payments`, and so the reserve, hold the selection, the floor and the expenses. The margin comes on top."""
+
+    entries: tuple[Booking, ...]
+    """The entry that decided each origin."""
+    selected: Array
+    floor: Array
+    claims_payments: Array
+    """`payments` without the expenses."""
+
+    @property
+    def claims(self) -> Array:
+        return self.selected + self.floor
+
+    @property
+    def expenses(self) -> Array:
+        return self.by_origin - self.claims_payments.sum(axis=1)
+
+
+def default_method(line: Line) -> str:
+    return "chain_ladder"
+
+
+@remembered
+def booked(line: Line) -> Booked:
+    paid, settings = line.paid, line.settings
+    entries = [Booking(method=default_method(line))] * paid.shape[0]
+    for entry in settings.booked:
+        for origin in entry.origins or paid.origins:
+            if origin not in paid.origins:
+                raise InputError(
+                    f"`booked` names origin {origin}, but the origins run from {paid.origins[0]} to {paid.origins[-1]}."
+                )
+            entries[paid.origins.index(origin)] = entry
+
+    fits: dict[str, Estimate] = {method: estimate(line, method) for entry in entries for method in entry.weights}
+    periods = max(line.timing.shape[1], *(fit.payments.shape[1] for fit in fits.values()), 1)
+    timing = padded(line.timing, periods)
+    payments = retime(np.array([entry.amount or 0.0 for entry in entries]), timing)
+    for method, fit in fits.items():
+        payments += np.array([[entry.weights.get(method, 0.0)] for entry in entries]) * padded(fit.payments, periods)
+
+    selected, findings = payments.sum(axis=1), [finding for fit in fits.values() for finding in fit.findings]
+    shortfall = np.maximum((0.0 if line.case_reserves is None else line.case_reserves) - selected, 0.0)
+    short = np.flatnonzero(shortfall > 1e-9 * np.abs(paid.latest))
+    if short.size and not settings.floor_ibnr:
+        notice = NEGATIVE_RESERVE if line.case_reserves is None else NEGATIVE_IBNR
+        findings.append(notice(count=short.size, origin=paid.origins[short[0]], amount=float(shortfall.sum())))
+    floor = shortfall * settings.floor_ibnr
+    payments += retime(floor, timing)
+    # Handling a recovery costs money too, but a negative reserve must not earn a credit for expenses.
+    loading = 1 + settings.expenses * (selected + floor > 0)
+    return Booked(
+        triangle=paid,
+        payments=payments * loading[:, None],
+        entries=tuple(entries),
+        selected=selected,
+        floor=floor,
+        claims_payments=payments,
+        findings=tuple(findings),
+    )
+
+
+@remembered
+def booked_range(line: Line) -> Range:
+    """The spread of the config's `range` method, or of the first other that applies, moved onto the booked reserve."""
+    wanted = line.config.range
+    basis = next(filter(None, (attempt(method_range, line, one) for one in (wanted, "bootstrap", "mack"))), None)
+    basis = basis or method_range(line, wanted)
+    fit, scale = booked(line), 1 + line.settings.expenses
+    discounted = basis.discounted and basis.discounted.centred(float(line.discounted(fit.cash_flows)), scale)
+    return Range(basis.method, basis.undiscounted.centred(fit.reserve, scale), discounted)
+
+
+def range_findings(line: Line) -> tuple[Finding, ...]:
+    try:
+        method_range(line, line.config.range)
+    except NotApplicable as error:
+        if used := attempt(booked_range, line):
+            wanted = METHODS[line.config.range].title
+            return (OTHER_RANGE(used=METHODS[used.method].title, wanted=wanted, reason=error.reason),)
+        return (NO_RANGE(reason=error.reason),)
+    return ()
+
+
+def margin(line: Line) -> float:
+    """The prudence margin on the undiscounted reserve; never negative."""
+    if not (rule := line.settings.margin):
+        return 0.0
+    outcomes = booked_range(line).undiscounted
+    if rule.quantile:
+        return max(outcomes.quantile(rule.quantile) - booked(line).reserve, 0.0)
+    return (rule.standard_deviations or 0.0) * outcomes.standard_deviation
+
+
+def total(line: Line) -> float:
+    """What the accounts hold: the booked reserve and its margin."""
+    return booked(line).reserve + margin(line)

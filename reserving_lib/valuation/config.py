@@ -1,0 +1,164 @@
+"""The keys of `report.yml`."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..data.sources import CurveSource, File, Settings, Source, TableSource, TriangleSource
+from ..methods.pattern import Average
+from ..risk.discounting import Timing
+
+Language = Literal["en", "pl", "cs"]
+Positive = Annotated[float, Field(gt=0)]
+Level = Annotated[float, Field(gt=0, lt=1)]
+Rate = Annotated[float, Field(gt=-0.5, lt=1)]
+LossRatio = Annotated[float, Field(ge=0, le=10)]
+Count = Annotated[int, Field(ge=1)]
+Origin = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, date) else value)]
+Origins = Annotated[
+    tuple[Origin, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+]
+
+
+class Exclusion(Settings):
+    origin: Origin
+    step: Count
+    reason: str = ""
+
+
+class Selection(Settings):
+    step: Count
+    value: Positive
+    reason: str = ""
+
+
+class Factors(Settings):
+    average: Average = "volume"
+    latest: Count | None = None
+    exclude: tuple[Exclusion, ...] = ()
+    select: tuple[Selection, ...] = ()
+    last_sigma: Literal["mack", "log_linear"] | Annotated[float, Field(ge=0)] = "mack"
+    reason: str = ""
+
+    @model_validator(mode="after")
+    def _one_selection_per_step(self) -> Self:
+        if len({one.step for one in self.select}) < len(self.select):
+            raise ValueError("a step is selected twice; keep one")
+        return self
+
+
+class TailSettings(Settings):
+    method: Literal["constant", "exponential", "inverse_power", "sherman_boor"] = "constant"
+    value: Positive | None = None
+    periods: Annotated[int, Field(ge=1, le=1200)] | None = None
+    from_step: Count = 1
+    steps: Count = 5
+    sigma: Annotated[float, Field(ge=0)] | None = None
+    standard_error: Annotated[float, Field(ge=0)] | None = None
+    reason: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, value: Any) -> Any:
+        return {"value": value} if isinstance(value, int | float) else value
+
+    @model_validator(mode="after")
+    def _value_is_for_constants(self) -> Self:
+        if (self.method == "constant") != (self.value is not None):
+            raise ValueError("a constant tail needs a `value`, and only a constant tail takes one")
+        return self
+
+
+class Booking(Settings):
+    """One entry of `booked`: a method, a blend of methods, or a reserve for each of the origins."""
+
+    method: str | None = None
+    blend: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    amount: float | None = None
+    origins: Origins | None = None
+    reason: str = ""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if [self.method, self.blend, self.amount].count(None) != 2:
+            raise ValueError("give exactly one of `method`, `blend` and `amount`")
+        if self.blend is not None and abs(sum(self.blend.values()) - 1) > 1e-6:
+            raise ValueError(f"the weights of a blend must add up to 1; these add up to {sum(self.blend.values()):g}")
+        if self.amount is not None and (len(self.origins or ()) != 1 or not self.reason):
+            raise ValueError("a manual `amount` is the reserve of one origin: give one in `origins`, and a `reason`")
+        return self
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {self.method: 1.0} if self.method else dict(self.blend or {})
+
+
+class Margin(Settings):
+    quantile: Annotated[float, Field(ge=0.5, lt=1)] | None = None
+    standard_deviations: Positive | None = None
+    reason: str = ""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.quantile is None) == (self.standard_deviations is None):
+            raise ValueError("give either `quantile` or `standard_deviations`")
+        return self
+
+
+class LineSettings(Settings):
+    name: str | None = None
+    segment: Annotated[int, Field(ge=1, le=12)] | None = None
+    paid: TriangleSource | None = None
+    incurred: TriangleSource | None = None
+    premium: Source | None = None
+    record: File | None = None
+    loss_ratio: LossRatio | dict[Origin, LossRatio] | None = None
+    factors: Factors = Factors()
+    tail: TailSettings | None = None
+    incurred_factors: Factors | None = None
+    incurred_tail: TailSettings | None = None
+    booked: tuple[Booking, ...] = ()
+    floor_ibnr: bool = False
+    expenses: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    margin: Margin | None = None
+
+
+class Discounting(Settings):
+    curve: CurveSource | None = None
+    rate: Rate | None = None
+    timing: Timing = "mid_period"
+    record: File | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.curve is None) == (self.rate is None):
+            raise ValueError("give either a `curve` or a flat `rate`")
+        return self
+
+
+class Config(Settings):
+    name: str | None = None
+    title: str | None = None
+    company: str | None = None
+    valuation_date: date | None = None
+    language: Language = "en"
+    currency: str | None = None
+    units: Positive = 1
+    seed: Annotated[int, Field(ge=0)] = 1
+    simulations: Annotated[int, Field(ge=100, le=1_000_000)] = 10_000
+    process: Literal["gamma", "odp"] = "gamma"
+    levels: Annotated[tuple[Level, ...], Field(min_length=1, max_length=12)] = (0.75, 0.9, 0.95, 0.99, 0.995)
+    range: Literal["bootstrap", "mack"] = "bootstrap"
+    discounting: Discounting | None = None
+    data: TableSource | None = None
+    lines: dict[str, Annotated[LineSettings, BeforeValidator(lambda value: {} if value is None else value)]] = Field(
+        default_factory=dict
+    )
+    chapters: tuple[str, ...] | None = None
+    notes: dict[str, str] = Field(default_factory=dict)
+    notebooks: File | None = None
+    templates: File | None = None
+    timeout: Count = 600

@@ -1,0 +1,30 @@
+"""How earlier valuations have held. Each is made afresh from the data of its own date."""
+
+from __future__ import annotations
+
+from ..findings import NotApplicable
+from ..risk.run_off import RunOff, run_off
+from .line import Line, attempt, remembered
+from .methods import estimate
+
+RUN_OFF_METHODS = ("chain_ladder", "chain_ladder_incurred", "munich", "munich_incurred")
+
+
+@remembered
+def year_ago(line: Line) -> Line:
+    opening = line.earlier(line.paid.periods_per_year)
+    if opening.paid.shape[1] < 2:
+        raise NotApplicable("Twelve months ago the data showed no development to estimate a reserve from.")
+    return opening
+
+
+@remembered
+def last_year(line: Line, method: str) -> RunOff:
+    closing = estimate(line, method)
+    return run_off(estimate(year_ago(line), method), closing, incurred=line.claims.incurred, known=line.claims.known)
+
+
+def main_run_off(line: Line) -> tuple[str, RunOff]:
+    """The run-off that the report leads with: on incurred where there is one, since it follows the case reserves."""
+    method = "chain_ladder_incurred" if attempt(last_year, line, "chain_ladder_incurred") else "chain_ladder"
+    return method, last_year(line, method)

@@ -1,0 +1,93 @@
+"""Turns the factors and tail of a config into a development pattern."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..data.claims import Claims
+from ..findings import InputError, NotApplicable, Notice
+from ..methods.pattern import Pattern, Tail, fit_pattern
+from ..methods.tails import constant_tail, curve_tail, sherman_boor
+from ..triangle import Triangle
+from .config import Factors, LineSettings, TailSettings
+
+EXCLUDED = Notice("excluded", "note", "The link ratio of origin {origin} at step {step} is excluded. {reason}")
+SELECTED = Notice("selected", "note", "The factor of step {step} is selected as {value:.4f}. {reason}")
+NO_TAIL = Notice(
+    "no_tail",
+    "warning",
+    "Payments still grow by {growth:.1%} a year at the end of the triangle, but nothing is reserved beyond it. "
+    "Each 1% of tail would add {amount:money}. Decide whether a tail is needed.",
+)
+
+
+def incurred_judgement(settings: LineSettings) -> tuple[Factors, TailSettings | None]:
+    """Incurred shares the paid triangle's kind of average, but not its exclusions, selections or tail.
+
+    Those describe one triangle. The exception is the Sherman-Boor tail, which gives both from the same case reserve.
+    """
+    factors = settings.incurred_factors or settings.factors.model_copy(update={"exclude": (), "select": ()})
+    shared = settings.tail if settings.tail and settings.tail.method == "sherman_boor" else None
+    return factors, settings.incurred_tail or shared
+
+
+def selected_pattern(claims: Claims, triangle: Triangle, factors: Factors, tail: TailSettings | None) -> Pattern:
+    pattern = fit_pattern(
+        triangle,
+        average=factors.average,
+        latest=factors.latest,
+        exclude=[(one.origin, one.step) for one in factors.exclude],
+        select={one.step: one.value for one in factors.select},
+        last_sigma=factors.last_sigma,
+    )
+    findings = [EXCLUDED(**dict(one)) for one in factors.exclude] + [SELECTED(**dict(one)) for one in factors.select]
+    pattern = replace(pattern, findings=(*findings, *pattern.findings))
+    if tail:
+        spread = {"sigma": tail.sigma, "standard_error": tail.standard_error}
+        return pattern.with_tail(replace(_tail(claims, pattern, tail), **spread))  # type: ignore[arg-type]
+    growth = float(pattern.factors[-triangle.periods_per_year :].prod()) - 1
+    if triangle is claims.paid and growth > 0.005:
+        amount = 0.01 * float(pattern.project()[:, -1].sum())
+        pattern = replace(pattern, findings=(*pattern.findings, NO_TAIL(growth=growth, amount=amount)))
+    return pattern
+
+
+def _tail(claims: Claims, pattern: Pattern, tail: TailSettings) -> Tail:
+    year = pattern.triangle.periods_per_year
+    if tail.method == "constant":
+        return constant_tail(tail.value or 1.0, periods=tail.periods or year)
+    if tail.method != "sherman_boor":
+        return curve_tail(pattern, tail.method, periods=tail.periods or 100, from_step=tail.from_step)
+    if not claims.incurred:
+        raise InputError("a Sherman-Boor tail needs an incurred triangle. Add `incurred`, or choose another tail.")
+    _, of_paid, of_incurred = sherman_boor(claims.paid, claims.incurred, steps=tail.steps)
+    if min(of_paid, of_incurred) <= 0:
+        raise NotApplicable("The Sherman-Boor tail needs positive amounts, and case reserves that fall at late ages.")
+    return constant_tail(of_paid if pattern.triangle is claims.paid else of_incurred, periods=tail.periods or year)
+
+
+def applicable(settings: LineSettings, triangle: Triangle) -> LineSettings:
+    """The judgement that can be applied to `triangle`, an earlier state of the data: none about later cells."""
+
+    def pruned(factors: Factors) -> Factors:
+        select = tuple(one for one in factors.select if one.step < triangle.shape[1])
+        ages = dict(zip(triangle.origins, triangle.ages, strict=True))
+        exclude = [one for one in factors.exclude if ages.get(one.origin, 0) >= one.step]
+        for step in {one.step for one in exclude} - {one.step for one in select}:
+            window = [origin for origin, age in ages.items() if age >= step][-(factors.latest or len(ages)) :]
+            if set(window) <= {one.origin for one in exclude if one.step == step}:  # no other ratio existed yet
+                exclude = [one for one in exclude if one.step != step]
+        return factors.model_copy(update={"exclude": tuple(exclude), "select": select})
+
+    booked = []
+    for entry in settings.booked:
+        origins = entry.origins and tuple(origin for origin in entry.origins if origin in triangle.origins)
+        if origins != ():
+            booked.append(entry.model_copy(update={"origins": origins}))
+    return settings.model_copy(
+        update={
+            "factors": pruned(settings.factors),
+            "incurred_factors": settings.incurred_factors and pruned(settings.incurred_factors),
+            "booked": tuple(booked),
+        }
+    )

@@ -1,0 +1,42 @@
+"""The distribution that a method gives, undiscounted and discounted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..findings import NotApplicable
+from ..methods.estimate import Distribution, Estimate, Sample
+from ..risk.ranges import from_moments
+from ..triangle import divide
+from .line import Line, remembered
+from .methods import estimate
+
+
+@dataclass(frozen=True, eq=False)
+class Range:
+    method: str
+    undiscounted: Sample
+    discounted: Sample | None
+
+
+def quoted(outcomes: Sample) -> tuple[float, float]:
+    """The 90% range, which the report quotes."""
+    return outcomes.quantile(0.05), outcomes.quantile(0.95)
+
+
+@remembered
+def method_range(line: Line, method: str) -> Range:
+    """Simulated payments are discounted period by period; any other spread shrinks as the expected payments do."""
+    fit: Estimate = estimate(line, method)
+    if fit.standard_error is None:
+        raise NotApplicable("The method gives no standard error.")
+    totals = fit.totals if isinstance(fit, Distribution) else from_moments(fit.reserve, fit.standard_error)
+    if line.book.curve is None:
+        return Range(method, totals, None)
+    value = float(line.discounted(fit.cash_flows))
+    if isinstance(fit, Distribution) and fit.flows is not None:
+        return Range(method, totals, Sample(line.discounted(fit.flows.T)).centred(value))
+    size = np.abs(fit.payments).sum(axis=0)
+    return Range(method, totals, totals.centred(value, float(divide(line.discounted(size), size.sum(), 1.0))))
