@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..findings import Notice, Term, distinct
+from ..findings import NotApplicable, Notice, Term, distinct
 from ..triangle import Array, Triangle, divide
 from .ensemble_members import project_all
 from .estimate import Distribution, Sample
-from .pattern import Pattern
+from .pattern import ROUNDING, Pattern
 
 
 class Calibration(NamedTuple):
@@ -41,10 +41,16 @@ class BackTest(NamedTuple):
     bootstrap: float
 
 
-CALIBRATION = Calibration(shared=0.15, shared_paid_alone=0.25, tail_weight=0.67, skew=0.5)
-BACK_TEST = BackTest(books=343, ensemble=0.91, paid_alone=0.90, mack=0.7, bootstrap=0.7)
+CALIBRATION = Calibration(shared=0.15, shared_paid_alone=0.24, tail_weight=0.63, skew=0.52)
+BACK_TEST = BackTest(books=343, ensemble=0.907, paid_alone=0.892, mack=0.685, bootstrap=0.701)
 POINTS = 20_001
 
+THIN_DATA = Notice(
+    "ensemble_thin_data",
+    "warning",
+    "Some origins have paid nothing, or less, after a year. On such triangles the ensemble's range proved too narrow "
+    "in the back-test.",
+)
 METHODS_DISAGREE = Notice(
     "ensemble_disagreement",
     "warning",
@@ -100,10 +106,12 @@ def ensemble(
     panel = project_all(paid, incurred, premium, pattern, incurred_pattern)
     schedules = np.array([projection.payments for projection in panel.projections])
     errors = np.array([projection.error for projection in panel.projections])
-    reserves = schedules.sum(axis=(1, 2))
+    reserves = np.array([projection.reserve for projection in panel.projections])
     weights = blend_weights(reserves, errors)
     payments = np.tensordot(weights, schedules, axes=1)
     reserve = float(payments.sum())
+    if reserve < -np.abs(paid.latest).sum() * (1 + ROUNDING):
+        raise NotApplicable("The methods would have more recovered than was ever paid, so their blend means nothing.")
 
     share = CALIBRATION.shared if panel.uses_incurred else CALIBRATION.shared_paid_alone
     statistical, disagreement = float(weights @ errors), float(np.abs(reserves - reserve).mean())
@@ -111,6 +119,8 @@ def ensemble(
     standard_error = float(np.linalg.norm([statistical, disagreement, shared]))
     if disagreement > np.hypot(statistical, shared):
         panel.findings.append(METHODS_DISAGREE(lowest=float(reserves.min()), highest=float(reserves.max())))
+    if (paid.values[:, paid.periods_per_year - 1 :] <= 0).any():
+        panel.findings.append(THIN_DATA())
     return Ensemble(
         triangle=paid,
         payments=payments,

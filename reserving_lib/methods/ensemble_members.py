@@ -27,11 +27,19 @@ MUNICH = Term("Munich")
 MUNICH_INCURRED = Term("Munich, incurred")
 
 APART = 1.25
-"""Ultimates of the older origins that differ by more than this factor, paid against incurred, need explaining."""
-IRRECONCILABLE = 5.0
-"""No missing tail explains a factor of this size."""
+"""Paid and incurred claims of the older origins that differ by more than this factor need explaining."""
+ABSURD = 10.0
+"""No slow settlement and no choice of method explains a factor of this size."""
+MATURE_YEARS = 5
+"""By this age case reserves have begun to fall."""
 
 LEFT_OUT = Notice("ensemble_left_out", "note", "The ensemble leaves out one method: {method}. {reason}")
+RUNAWAY = Notice(
+    "ensemble_runaway",
+    "warning",
+    "The ensemble leaves out one method: {method}. Its reserve of {reserve:money} is out of all proportion to the "
+    "others.",
+)
 WITHOUT_INCURRED = Notice("ensemble_without_incurred", "warning", "The ensemble does not use incurred claims. {reason}")
 WITHOUT_PREMIUM = Notice(
     "ensemble_without_premium",
@@ -41,8 +49,8 @@ WITHOUT_PREMIUM = Notice(
 TAIL_MISSING = Notice(
     "ensemble_tail_missing",
     "warning",
-    "On the older origins, incurred claims lead to {ratio:.2f} times the ultimate that payments do. If payments "
-    "need a longer tail, the ensemble is too low.",
+    "On the older origins, incurred claims lead to {ratio:.2f} times the ultimate that payments do. Either "
+    "incurred is overstated, or payments need a longer tail and the ensemble is too low.",
 )
 
 
@@ -54,6 +62,10 @@ class Projection:
     error: float
     """Mack's standard error on the triangle that is projected."""
 
+    @property
+    def reserve(self) -> float:
+        return float(self.payments.sum())
+
 
 @dataclass(eq=False)
 class Panel:
@@ -62,7 +74,10 @@ class Panel:
     speed: Speed
     projections: list[Projection] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
-    uses_incurred: bool = False
+
+    @property
+    def uses_incurred(self) -> bool:
+        return any(each.title in (CHAIN_LADDER_INCURRED, CAPE_COD_INCURRED, MUNICH) for each in self.projections)
 
     def add(self, title: Term, payments: Array, error: float) -> None:
         self.projections.append(Projection(title, payments, error))
@@ -96,6 +111,7 @@ def project_all(
         with panel.attempt(CAPE_COD_SPEED):
             panel.add(CAPE_COD_SPEED, _cape_cod(panel.speed, exposure), on_paid.standard_error)
 
+    case = 0.0
     if incurred is not None:
         try:
             paid.require_same_shape(incurred)
@@ -105,6 +121,8 @@ def project_all(
             panel.findings.append(WITHOUT_INCURRED(reason=error.reason))
         else:
             _add_incurred(panel, on_paid, on_incurred, exposure)
+            case = float(np.abs(incurred.latest - paid.latest).sum())
+    _drop_runaways(panel, case)
     return panel
 
 
@@ -123,7 +141,6 @@ def _add_incurred(panel: Panel, on_paid: Mack, on_incurred: Mack, premium: Array
     def add(title: Term, fit: Estimate) -> None:
         panel.add(title, retime(fit.ultimate - paid.latest, timing), on_incurred.standard_error)
 
-    panel.uses_incurred = True
     panel.findings += about(INCURRED, on_incurred.findings)
     add(CHAIN_LADDER_INCURRED, on_incurred)
     if premium is not None:
@@ -137,26 +154,32 @@ def _add_incurred(panel: Panel, on_paid: Mack, on_incurred: Mack, premium: Array
 
 
 def _reconcile(on_paid: Mack, on_incurred: Mack) -> list[Finding]:
-    """Both triangles should lead the older half of the origins to about the same ultimate.
+    """Refuse incurred claims that cannot be right, going by the older half of the origins.
 
-    Incurred may lead higher while case reserves are still running down: then it is the paid tail that is in doubt.
+    They are far below the payments, or absurdly far above them, or above them with case reserves that hardly ever
+    fall, as when balances were added up. Any other excess is believed, and puts the paid tail in doubt.
     """
-    paid = on_paid.triangle
-    case = on_incurred.triangle.values - paid.values
+    paid, incurred = on_paid.triangle, on_incurred.triangle
+    case = incurred.values - paid.values
     if not (np.abs(case) > 0).any():
         raise NotApplicable("They are the same as the payments.")
-    active = (paid.latest != 0) | (on_incurred.triangle.latest != 0)
-    older = paid.ages >= np.median(paid.ages[active] if active.any() else paid.ages)
-    ratio = float(divide(on_incurred.ultimate[older].sum(), on_paid.ultimate[older].sum()))
-    if np.isnan(ratio):
-        raise NotApplicable("The older origins have no payments to check them against.")
-    if 1 / APART <= ratio <= APART:
-        return []
-    running_down = np.nansum(np.diff(case)[:, (paid.shape[1] - 1) // 2 :]) < 0
-    if running_down and APART < ratio < IRRECONCILABLE:
-        return [TAIL_MISSING(ratio=ratio)]
-    raise NotApplicable(
-        "On the older origins they lead to {ratio:.2f} times the ultimate that payments do. Check both triangles, "
-        "and whether payments need a tail.",
-        ratio=ratio,
-    )
+    older = paid.ages >= np.median(paid.ages[paid.latest != 0] if paid.latest.any() else paid.ages)
+    ratio = float(divide(incurred.latest[older].sum(), paid.latest[older].sum()))
+    changes = np.diff(case)
+    mature = paid.shape[1] >= MATURE_YEARS * paid.periods_per_year
+    never_falls = mature and -changes[changes < 0].sum() < changes[changes > 0].sum() / ABSURD
+    if ratio < 1 / APART or ratio > (APART if never_falls else ABSURD):
+        raise NotApplicable(
+            "On the older origins they are {ratio:.2f} times the payments, which is not credible.", ratio=ratio
+        )
+    excess = float(divide(on_incurred.ultimate[older].sum(), on_paid.ultimate[older].sum()))
+    return [TAIL_MISSING(ratio=excess)] if excess > APART else []
+
+
+def _drop_runaways(panel: Panel, case_reserves: float) -> None:
+    """A projection can explode on thin data. It would get no weight, but it would swamp the disagreement."""
+    usual = np.median([abs(each.reserve) for each in panel.projections])
+    limit = ABSURD * (usual + case_reserves + max(each.error for each in panel.projections))
+    for each in [each for each in panel.projections if abs(each.reserve) > limit > 0]:
+        panel.projections.remove(each)
+        panel.findings.append(RUNAWAY(method=each.title, reserve=each.reserve))
