@@ -4,6 +4,7 @@ from .data.wide import read_triangle
 from .findings import InputError, NotApplicable
 from .methods.bootstrap import bootstrap
 from .methods.chain_ladder import chain_ladder
+from .methods.ensemble import ensemble
 from .methods.exposure import benktander, bornhuetter_ferguson, cape_cod
 from .methods.mack import mack
 from .methods.munich import munich
@@ -19,6 +20,7 @@ __all__ = [
     "bornhuetter_ferguson",
     "cape_cod",
     "chain_ladder",
+    "ensemble",
     "fit_pattern",
     "mack",
     "munich",

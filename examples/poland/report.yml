@@ -11,6 +11,7 @@ simulations: 10000
 
 discounting:
   curve: curve.csv
+  curve_date: 2022-12-31    # a year after the valuation, which the report points out
   timing: period_end        # as in the source; the default is mid_period
 
 lines:
@@ -32,6 +33,8 @@ lines:
     paid: mtpl_paid.csv
     premium: mtpl_premium.csv
     loss_ratio: 0.75
+
+multivariate: [[GTPL, MH, MTPL]]
 
 # Your own words, printed at the head of a chapter. These are model-written.
 notes:

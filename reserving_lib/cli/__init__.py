@@ -6,11 +6,14 @@ import io
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
 from ..findings import InputError
+
+if TYPE_CHECKING:
+    from ..valuation.book import Book
 
 app = typer.Typer(
     help="Claims reserving reports: from triangles to the board's PDF.",
@@ -30,16 +33,48 @@ def _listed(names: str | None) -> list[str] | None:
     return [name.strip() for name in names.split(",") if name.strip()] if names else None
 
 
+def _opened(config: Path, date: str | None, language: str | None, lines: str | None) -> Book:
+    """The book, read and validated; a large ledger shows its progress."""
+    from ..valuation.book import Book
+    from ..valuation.validation import validate
+    from .terminal import progress_bar
+
+    book = Book(config, date=date, language=language, lines=_listed(lines))
+    with progress_bar("Reading") as book.inputs.progress:
+        validate(book)
+    return book
+
+
 @app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    example: Annotated[str, typer.Option(help="poland, czechia, auto or ledger.")] = "auto",
+    example: Annotated[str | None, typer.Option(help="poland, czechia, auto (the default) or ledger.")] = None,
+    source: Annotated[Path | None, typer.Option("--from", metavar="FILE", help="Guess a config for your file.")] = None,
+    notebooks: Annotated[bool, typer.Option("--notebooks", help="Copy the notebooks and templates, to edit.")] = False,
 ) -> None:
     """Write DIR/report.yml and its data, to start from."""
-    from ..report.scaffold import example_files, write_new
+    from ..report.scaffold import add_notebooks, example_files, write_new
 
-    write_new(folder, example_files(example))
-    print(f"Wrote {folder / 'report.yml'}. Next: reserving run {folder / 'report.yml'}")
+    config = folder / "report.yml"
+    if example and source:
+        raise InputError("Give --example or --from, not both.")
+    if source:
+        from ..report.guess import guessed_files
+
+        write_new(folder, guessed_files(source, folder))
+    elif example or not (notebooks and config.exists()):
+        write_new(folder, example_files(example or "auto"))
+    if notebooks:
+        add_notebooks(folder)
+    print(f"{folder} is ready. Next: reserving run {config}")
+
+
+@app.command()
+def check(config: ConfigFile, date: Date = None, lines: Lines = None) -> None:
+    """Show how each file was read, with control totals and findings."""
+    from .check import print_check
+
+    print_check(_opened(config, date, None, lines))
 
 
 @app.command()
@@ -52,12 +87,9 @@ def estimate(
 ) -> None:
     """Print the figures, without running any notebook."""
     from ..report.figures import results_json
-    from ..valuation.book import Book
-    from ..valuation.review import validate
     from .terminal import print_estimates
 
-    book = Book(config, date=date, language=language, lines=_listed(lines))
-    validate(book)
+    book = _opened(config, date, language, lines)
     if json:
         sys.stdout.write(results_json(book))
     else:
@@ -72,24 +104,43 @@ def run(
     language: Language = None,
     lines: Lines = None,
     chapters: Annotated[str | None, typer.Option(metavar="A,B", help="Only these chapters.")] = None,
+    final: Annotated[bool, typer.Option("--final", help="Mark the folder as never to be overwritten.")] = False,
     jobs: Annotated[int | None, typer.Option(min=1, help="Notebooks at a time. [default: one for each core]")] = None,
     fresh_kernels: Annotated[bool, typer.Option("--fresh-kernels", help="A new kernel for every notebook.")] = False,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
 ) -> None:
     """Run the notebooks and write the report."""
-    from ..report.run import NotebookFailed
-    from ..report.run import run as build
-    from ..valuation.book import Book
+    book = _opened(config, date, language, lines)
+
+    from ..report import run as pipeline
     from .terminal import progress_bar
 
-    book = Book(config, date=date, language=language, lines=_listed(lines))
     try:
         with progress_bar("Notebooks") as progress:
-            folder = build(
-                book, out, chapters=_listed(chapters), workers=jobs, fresh_kernels=fresh_kernels, progress=progress
+            folder = pipeline.run(
+                book,
+                out,
+                chapters=_listed(chapters),
+                final=final,
+                workers=jobs,
+                fresh_kernels=fresh_kernels,
+                scheduler=scheduler,
+                progress=progress,
             )
-    except NotebookFailed as error:
+    except pipeline.NotebookFailed as error:
         _fail(error, 1)
     print(f"Wrote {folder / 'report.pdf'}")
+
+
+@app.command()
+def verify(folder: Annotated[Path, typer.Argument(metavar="RUN")]) -> None:
+    """Recalculate a run from its own folder, and report any difference."""
+    from ..report import audit
+
+    if differences := audit.verify(folder):
+        more = f"\n  and {len(differences) - 40} more" * (len(differences) > 40)
+        _fail(f"{folder} does not verify:\n  " + "\n  ".join(differences[:40]) + more, 1)
+    print(f"{folder} verifies: its files are unchanged, and its inputs give its figures.")
 
 
 def _fail(message: object, status: int) -> NoReturn:

@@ -1,10 +1,11 @@
-"""The chapter on the ODP bootstrap."""
+"""The chapters on the ODP bootstrap and the Mack bootstrap."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..methods.estimate import Distribution, Sample
+from ..valuation.line import attempt
 from .blocks import Block
 from .chapter import Blocks, Chapter, exhibit
 from .tables import SUM, Column
@@ -71,3 +72,25 @@ class Bootstrap(Simulated):
         _ = self._
         caption = self.about_line(_("Distribution of the total reserve"))
         yield self.histogram(caption, self.estimate("bootstrap").totals, _("Mean"))
+
+
+class MackBootstrap(Simulated):
+    def result(self) -> str:
+        return self.simulated(self.estimate("mack_bootstrap"))
+
+    @exhibit
+    def outcomes(self) -> Blocks:
+        _, fit = self._, self.estimate("mack_bootstrap")
+        yield self.text(
+            _("Mack's formula gives a standard error of {error:money}.", error=self.estimate("mack").standard_error)
+        )
+        yield self.outcomes_by_origin(_("Reserves simulated by the Mack bootstrap"), fit)
+        yield from (self.note(_.say(one)) for one in fit.findings if one not in self.estimate("mack").findings)
+        yield self.histogram(self.about_line(_("Distribution of the total reserve")), fit.totals, _("Mean"))
+
+    @exhibit
+    def bornhuetter_ferguson(self) -> Blocks:
+        _ = self._
+        if fit := attempt(self.estimate, "mack_bootstrap_bf"):
+            yield self.text(_("Through Bornhuetter-Ferguson:"), self.simulated(fit))
+            yield self.outcomes_by_origin(_("Reserves simulated through Bornhuetter-Ferguson"), fit)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import datetime
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
+from copy import copy
 from functools import cached_property, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar
 
 import numpy as np
 
@@ -70,13 +71,20 @@ class Chapter:
         date: datetime.date | str | None = None,
         language: str | None = None,
     ) -> None:
-        self.book = Book(config, date=date, language=language, lines=None if line is None else [str(line)])
+        lines = None if line is None else [str(line)]
+        self.book = Book(config, date=date, language=language, lines=lines, peers=False)
         self._ = language_of(self.book)
         self._key = line
 
     @cached_property
     def line(self) -> Line:
         return self.book.line(self._key)
+
+    def narrowed(self, line: Line) -> Self:
+        """The same chapter, about one line of the book."""
+        page = copy(self)
+        page.line = line
+        return page
 
     def estimate(self, method: str = "booked") -> Any:
         """The line's result under a method of `results.json`, or the booked one."""
@@ -99,7 +107,7 @@ class Chapter:
     def headline(self) -> Exhibit:
         _ = self._
         text = _("Not calculated. {reason}", reason=self.obstacle) if self.obstacle else self.result()
-        return Exhibit([{"kind": "headline", "text": text}])
+        return Exhibit([{"kind": "headline", "text": text}] if text else [])
 
     def show(self, *blocks: Block) -> Exhibit:
         return Exhibit(blocks)
@@ -155,9 +163,9 @@ class Chapter:
             caption, Column(_("Line of business"), [one.name for one in lines], "text"), *columns, **options
         )
 
-    def by_origin(self, caption: str, *columns: Column, **options: Any) -> Block:
-        """A row for each of the line's origins, from the oldest, for as many as the columns have."""
-        _, origins = self._, self.line.paid.origins[: len(columns[0].values)]
+    def by_origin(self, caption: str, *columns: Column, origins: Sequence[str] = (), **options: Any) -> Block:
+        """A row for each origin: by default the line's, from the oldest, for as many as the columns have."""
+        _, origins = self._, origins or self.line.paid.origins[: len(columns[0].values)]
         columns = (Column(self.origin_title, origins, "text"), *columns)
         if len(origins) > MOST_ROWS:
             old = len(origins) - SHOWN_ROWS

@@ -77,6 +77,5 @@ class Comparison(Chapter):
                 self.estimate(method)
             except NotApplicable as error:
                 reasons[_.say(error.reason)].append(_(entry.title))
-        parts = [f"{reason} ({'; '.join(titles)})" for reason, titles in reasons.items()]
-        if parts:
+        if parts := [f"{'; '.join(titles)}: {reason}" for reason, titles in reasons.items()]:
             yield self.note(_("Not calculated. {reason}", reason=" ".join(parts)))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ..findings import SEVERITIES, Finding, Term
-from ..valuation.book import Book
 from ..valuation.review import findings
 from .chapter import Blocks, Chapter, exhibit
 from .tables import Column
@@ -11,14 +12,19 @@ from .tables import Column
 WEIGHTS = {"serious": Term("Serious"), "warning": Term("Needs attention"), "note": Term("For information")}
 
 
-def every_finding(book: Book) -> list[Finding]:
-    found = [finding for line in book.lines for finding in findings(line)]
-    return sorted(found, key=lambda finding: SEVERITIES.index(finding.severity))
+def listed(page: Chapter) -> Iterator[tuple[str, Finding]]:
+    """Each finding, the most severe first, with the lines that it is about; one that several share comes once."""
+    lines, shared = page.book.lines, dict[str, tuple[Finding, list[str]]]()
+    for line in lines:
+        for finding in findings(line):
+            shared.setdefault(finding.message, (finding, []))[1].append(line.name)
+    for finding, names in sorted(shared.values(), key=lambda entry: SEVERITIES.index(entry[0].severity)):
+        yield "" if len(lines) == 1 else page._("All lines") if len(names) == len(lines) else ", ".join(names), finding
 
 
 class Findings(Chapter):
     def result(self) -> str:
-        _, severities = self._, [finding.severity for finding in every_finding(self.book)]
+        _, severities = self._, [finding.severity for _names, finding in listed(self)]
         if not severities:
             return _("The checks and the methods raised no findings.")
         counts = {severity: severities.count(severity) for severity in SEVERITIES}
@@ -26,13 +32,12 @@ class Findings(Chapter):
 
     @exhibit
     def listing(self) -> Blocks:
-        _, found = self._, every_finding(self.book)
+        _, found = self._, list(listed(self))
         if not found:
             return
-        names = Column(_("Line of business"), [self.book.line(finding.line).name for finding in found], "text")
         yield self.table(
             _("Findings"),
-            Column(_("Weight"), [WEIGHTS[finding.severity] for finding in found], "text"),
-            *[names] * (len(self.book.lines) > 1),
-            Column(_("Finding"), [_.say(finding) for finding in found], "text"),
+            Column(_("Weight"), [WEIGHTS[finding.severity] for _names, finding in found], "text"),
+            *[Column(_("Line of business"), [names for names, _finding in found], "text")] * (len(self.book.lines) > 1),
+            Column(_("Finding"), [finding for _names, finding in found], "text"),
         )

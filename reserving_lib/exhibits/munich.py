@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ..triangle import divide
-from ..valuation.methods import munich_pair
+from ..valuation.assumptions import REGRESSIONS
+from ..valuation.methods import central, munich_pair
 from .chapter import Blocks, Chapter, exhibit
 from .tables import SUM, Column, ratio_column
 
@@ -11,7 +12,7 @@ from .tables import SUM, Column, ratio_column
 class Munich(Chapter):
     def result(self) -> str:
         _ = self._
-        paid, incurred = self.estimate("munich").reserve, self.estimate("munich_incurred").reserve
+        paid, incurred = (central(self.line, method).reserve for method in ("munich", "munich_incurred"))
         return _(
             "The reserve is {paid:money} from payments and {incurred:money} from incurred claims. The two differ by "
             "{after:money}, against {before:money} with separate chain ladders.",
@@ -30,7 +31,8 @@ class Munich(Chapter):
                 "more the other triangle says about the next step.",
                 paid=pair.paid.slope,
                 incurred=pair.incurred.slope,
-            )
+            ),
+            _("Regression: {regression}.", regression=REGRESSIONS[self.line.settings.munich_regression]),
         )
         with self.chart(panels=2, height=2.4) as chart:
             for panel, (fit, title, x) in enumerate(
@@ -57,6 +59,25 @@ class Munich(Chapter):
             ratio_column(_("Paid / incurred, Munich"), paid.ultimate, incurred.ultimate),
         )
         yield from self.findings_of(incurred, "munich_unstable_step", "munich_no_spread", "munich_negative_lambda")
+
+    @exhibit
+    def errors(self) -> Blocks:
+        _, paid, incurred = self._, self.estimate("munich"), self.estimate("munich_incurred")
+        yield from self.findings_of(paid, "no_standard_error")
+        if paid.errors is None:
+            return
+        yield self.text(
+            _(
+                "The standard error is {paid:money} from payments and {incurred:money} from incurred claims.",
+                paid=paid.standard_error,
+                incurred=incurred.standard_error,
+            )
+        )
+        yield self.by_origin(
+            _("Standard error of the Munich chain ladder"),
+            Column(_("Paid"), paid.errors, total=paid.standard_error),
+            Column(_("Incurred"), incurred.errors, total=incurred.standard_error),
+        ) | {"workbook_only": True}
 
     @exhibit
     def ratios(self) -> Blocks:

@@ -2,18 +2,51 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
+from ..methods.ensemble import BACK_TEST
 from ..methods.estimate import Sample, padded
 from ..triangle import Array, divide
 from ..valuation.booking import booked_range
-from ..valuation.line import attempt
+from ..valuation.line import Line, attempt
 from ..valuation.methods import METHODS
+from ..valuation.ranges import quoted
 from .blocks import Block
 from .chapter import Blocks, Chapter, counted, exhibit
 from .tables import SUM, Column
 
 MOST_YEARS = 15
+COMPARED = ("bootstrap", "mack", "ensemble")
+
+
+def by_year(flows: Array, per_year: int) -> Array:
+    """Payments by period as payments by year; the last of `MOST_YEARS` holds all later ones."""
+    years = padded(flows, -(-len(flows) // per_year) * per_year).reshape(-1, per_year).sum(axis=1)
+    return np.append(years[: MOST_YEARS - 1], years[MOST_YEARS - 1 :].sum()) if len(years) > MOST_YEARS else years
+
+
+class Ranges(Chapter):
+    def ranges(self, caption: str, ranges: Mapping[str, Sample], lines: Sequence[Line]) -> Block:
+        """The textbook ranges and the tested one, with how often each held in the back-test."""
+        _, with_incurred = self._, all(line.claims.incurred for line in lines)
+        held = {"bootstrap": BACK_TEST.bootstrap, "mack": BACK_TEST.mack}
+        held["ensemble"] = BACK_TEST.ensemble if with_incurred else BACK_TEST.paid_alone
+        bounds = [quoted(outcomes) for outcomes in ranges.values()]
+        return self.table(
+            caption,
+            Column(_("Method"), [METHODS[method].title for method in ranges], "text"),
+            Column(_("90% range, from"), [low for low, _high in bounds]),
+            Column(_("90% range, to"), [high for _low, high in bounds]),
+            Column(_("Exceeded 1 time in 200"), [outcomes.quantile(0.995) for outcomes in ranges.values()]),
+            Column(_("Range held in the back-test"), [held[method] for method in ranges], ".0%"),
+            note=_(
+                "The back-test compared each 90% range with what was really paid, on {books} US books of accident "
+                "years 1988–1997. It covers single lines, annual data and ten years of development, with no tail.",
+                books=BACK_TEST.books,
+            ),
+        )
 
 
 class Quantiles(Chapter):
@@ -38,7 +71,7 @@ class Quantiles(Chapter):
         )
 
 
-class Risk(Quantiles):
+class Risk(Quantiles, Ranges):
     def result(self) -> str:
         _, fit = self._, self.estimate()
         if self.book.curve:
@@ -59,7 +92,7 @@ class Risk(Quantiles):
     def cash_flows(self) -> Blocks:
         _, line = self._, self.line
         flows = self.estimate().cash_flows
-        yearly = self._yearly(flows)
+        yearly = by_year(flows, line.paid.periods_per_year)
         if size := np.abs(flows).sum():
             wait = np.abs(flows) @ (np.arange(len(flows)) + 0.5) / line.paid.periods_per_year / size
             yield self.text(_("The average time to payment is {years:.1f} years.", years=wait))
@@ -67,15 +100,10 @@ class Risk(Quantiles):
         labels[-1] += "+" * (len(flows) > len(yearly) * line.paid.periods_per_year)
         columns = [Column(_("Year from valuation"), labels, "text"), Column(_("Expected payments"), yearly, total=SUM)]
         if self.book.curve:
-            values = self._yearly(line.discounted(np.diag(flows)))
+            values = by_year(line.discounted(np.diag(flows)), line.paid.periods_per_year)
             columns.append(Column(_("Discount factor"), divide(values, yearly), ".4f"))
             columns.append(Column(_("Present value"), values, total=SUM))
         yield self.table(self.about_line(_("Expected payments by year")), *columns, note=self._timing())
-
-    def _yearly(self, flows: Array) -> Array:
-        per_year = self.line.paid.periods_per_year
-        years = padded(flows, -(-len(flows) // per_year) * per_year).reshape(-1, per_year).sum(axis=1)
-        return np.append(years[: MOST_YEARS - 1], years[MOST_YEARS - 1 :].sum()) if len(years) > MOST_YEARS else years
 
     def _timing(self) -> str:
         _, settings = self._, self.book.config.discounting
@@ -91,3 +119,10 @@ class Risk(Quantiles):
         caption = _("Value at risk of the booked reserve; spread: {method}", method=METHODS[outcomes.method].title)
         simulated = getattr(self.estimate(outcomes.method), "draws", None) is not None
         yield self.value_at_risk(self.about_line(caption), outcomes.undiscounted, outcomes.discounted, simulated)
+
+    @exhibit
+    def tested_range(self) -> Blocks:
+        _, line = self._, self.line
+        ranges = {method: one.undiscounted for method in COMPARED if (one := attempt(booked_range, line, method))}
+        if ranges:
+            yield self.ranges(self.about_line(_("Ranges about the best estimate, undiscounted")), ranges, [line])

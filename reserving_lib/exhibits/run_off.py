@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
+from ..risk.annual import sum_by_year, year_count
+from ..valuation.backtest import back_test, past_ultimates
 from ..valuation.hindsight import RUN_OFF_METHODS, last_year, main_run_off, year_ago
 from ..valuation.line import attempt
 from ..valuation.methods import METHODS
@@ -76,4 +80,91 @@ class RunOff(Chapter):
             Column(_("Paid since"), [run.paid.sum() for run in runs.values()]),
             Column(_("Closing reserve"), [run.closing.sum() for run in runs.values()]),
             Column(_("Surplus (+) or shortfall (-)"), [run.result.sum() for run in runs.values()], "+amount"),
+        )
+
+    @exhibit
+    def split(self) -> Blocks:
+        _, found = self._, main_run_off(self.line)[1]
+        if found.known_paid is None or found.known_rbns is None or found.opening_rbns is None:
+            return
+        assert found.closing_rbns is not None and found.closing_ibnr is not None
+        paid, rbns, opening = found.known_paid.sum(), found.known_rbns.sum(), found.opening_rbns.sum()
+        # The opening reserve, and what became of it: payments, RBNS and IBNR.
+        parts = {
+            _("RBNS: claims known at the opening date"): np.array([opening, paid, rbns, 0.0]),
+            _("IBNR: claims reported since, or not yet"): np.array(
+                [
+                    found.opening.sum() - opening,
+                    found.paid.sum() - paid,
+                    found.closing_rbns.sum() - rbns,
+                    found.closing_ibnr.sum(),
+                ]
+            ),
+        }
+        amounts = np.array(list(parts.values()))
+        results = amounts[:, 0] - amounts[:, 1:].sum(axis=1)
+        yield self.text(
+            _(
+                "Of the result, {rbns:+money} arose on the case reserves of known claims and {ibnr:+money} on IBNR.",
+                rbns=results[0],
+                ibnr=results[1],
+            )
+        )
+        headers = _("Opening reserve"), _("Paid since"), _("Closing RBNS"), _("Closing IBNR")
+        yield self.table(
+            self.about_line(_("Run-off of RBNS and of IBNR")),
+            Column(_("Item"), list(parts), "text"),
+            *(Column(header, column, total=SUM) for header, column in zip(headers, amounts.T, strict=True)),
+            Column(_("Surplus (+) or shortfall (-)"), results, "+amount", SUM),
+        )
+        with self.chart(panels=2) as chart:
+            for panel, (title, row) in enumerate(parts.items()):
+                series = {
+                    name: [x, 0] if i == 0 else [0, x] for i, (name, x) in enumerate(zip(headers, row, strict=True))
+                }
+                chart.bars([_("A year ago"), _("Today")], series, stacked=True, panel=panel)
+                chart.title(title, panel)
+        yield self.figure(self.about_line(_("The opening reserves, and what has become of them")), chart)
+
+    @exhibit
+    def back_test(self) -> Blocks:
+        _, found = self._, back_test(self.line)
+        best = found.scores[0]
+        yield self.text(
+            _(
+                "In the back-test, the best forecast of the next period's payments missed by {error:.0%} on average "
+                "({method}). Earlier dates tested: {dates}.",
+                error=best.error,
+                method=METHODS[best.method].title,
+                dates=found.dates,
+            )
+        )
+        yield self.table(
+            self.about_line(_("Back-test over earlier diagonals, the best method first")),
+            Column(_("Method"), [METHODS[score.method].title for score in found.scores], "text"),
+            Column(_("Average miss"), [score.error for score in found.scores], ".1%"),
+            Column(_("Paid more (+) or less (-) than expected"), [score.bias for score in found.scores], "+.1%"),
+        )
+
+    @exhibit
+    def ultimates(self) -> Blocks:
+        _, paid, day = self._, self.line.paid, self.book.date
+        years = year_count(paid)
+        shown = min(years, 10)
+        ultimates = past_ultimates(self.line, shown)
+        by_year = np.array([sum_by_year(paid, column, years) for column in ultimates.T]).T[-shown:]
+        if np.isnan(by_year[:, :-1]).all():
+            return
+        last = day.year if day else years
+        labels = [str(year) for year in range(last - shown + 1, last + 1)]
+        yield self.table(
+            self.about_line(_("Chain-ladder ultimates as estimated in each year")),
+            Column(_("Accident year"), labels, "text"),
+            *(
+                Column(label, ["" if np.isnan(x) else x for x in column])
+                for label, column in zip(labels, by_year.T, strict=True)
+                if not np.isnan(column).all()
+            ),
+            note=_("Each estimate reaches only to the last age that was known at its date."),
+            unit_in_caption=True,
         )

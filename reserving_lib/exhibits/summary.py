@@ -1,25 +1,196 @@
-"""The summary for the board."""
+"""The summary for the board: how much, how sure, what changed and what to decide."""
 
 from __future__ import annotations
 
-from ..valuation.booking import booked, total
-from .chapter import Blocks, Chapter, exhibit
-from .findings import every_finding
-from .tables import SUM, Column
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..valuation.assumptions import judgements
+from ..valuation.booking import booked, margin, total
+from ..valuation.capital import reserve_risk
+from ..valuation.hindsight import main_run_off
+from ..valuation.line import Line, attempt
+from ..valuation.methods import METHODS, estimate
+from ..valuation.movement import book_movement
+from ..valuation.net import after_reinsurance
+from ..valuation.portfolio import portfolio
+from ..valuation.ranges import quoted
+from .capital import capital_in_words
+from .chapter import Blocks, exhibit
+from .findings import listed
+from .movement import Waterfall
+from .risk import COMPARED, Ranges
+from .run_off import verdict
+from .tables import SUM, Column, Scale, summed
+
+MOST_LINES = 8
+MOST_CONCERNS = 6
 
 
-class Summary(Chapter):
+class Overview(Waterfall):
+    """The book in few rows: beyond `MOST_LINES`, the smaller lines share one."""
+
+    @cached_property
+    def scale(self) -> Scale:
+        return Scale.fitting(self._, sum(abs(total(line)) for line in self.book.lines), digits=6)
+
+    @cached_property
+    def groups(self) -> list[tuple[str, list[Line]]]:
+        lines = self.book.lines
+        if len(lines) <= MOST_LINES:
+            return [(line.name, [line]) for line in lines]
+        ranked = sorted(lines, key=lambda line: -abs(total(line)))
+        return [
+            *((line.name, [line]) for line in ranked[: MOST_LINES - 1]),
+            (self._("Other lines"), ranked[MOST_LINES - 1 :]),
+        ]
+
+    def grouped(self, amount: Callable[[Line], float | None]) -> list[float | None]:
+        return [summed([amount(line) for line in lines]) for _name, lines in self.groups]
+
+    def sum(self, amount: Callable[[Line], float]) -> float:
+        return float(sum(map(amount, self.book.lines)))
+
+
+def _case_reserves(line: Line) -> float | None:
+    return None if line.case_reserves is None else line.case_reserves.sum()
+
+
+def _ibnr(line: Line) -> float | None:
+    return None if line.case_reserves is None else (booked(line).claims - line.case_reserves).sum()
+
+
+def _discounted(line: Line) -> float:
+    return float(line.discounted(booked(line).cash_flows))
+
+
+class Summary(Overview, Ranges):
     def result(self) -> str:
-        return self._("The reserve is {reserve:money}.", reserve=sum(map(total, self.book.lines)))
+        _ = self._
+        text = _("The reserve for claims that have already happened is {total:money}.", total=self.sum(total))
+        if joint := attempt(portfolio, self.book):
+            chance = min(max(joint.undiscounted.cdf(self.sum(total)), 0.01), 0.99)
+            return f"{text} {_('The chance that it is enough is about {chance:.0%}.', chance=chance)}"
+        return text
 
     @exhibit
-    def amounts(self) -> Blocks:
-        _ = self._
-        yield self.by_line(
-            _("Reserve"), Column(_("Reserve"), [booked(line).reserve for line in self.book.lines], total=SUM)
+    def key_figures(self) -> Blocks:
+        _, tiles = self._, {self._("Booked reserve"): self._.money(self.sum(total))}
+        if self.book.curve:
+            tiles[_("Best estimate, discounted")] = _.money(self.sum(_discounted))
+        if joint := attempt(portfolio, self.book):
+            tiles[_("Exceeded 1 time in 20")] = _.money(joint.undiscounted.quantile(0.95))
+        if risk := attempt(reserve_risk, self.book):
+            tiles[_("Capital for reserve risk")] = _.money(risk.scr)
+        yield {"kind": "tiles", "entries": [{"label": label, "text": text} for label, text in tiles.items()]}
+
+    @exhibit
+    def how_much(self) -> Blocks:
+        _, lines = self._, self.book.lines
+        yield self.heading(_("How much"))
+        plain = [judgements(line)[0] for line in lines]
+        if not any(judgements(line)[1] for line in lines):
+            basis = _("The reserve extends the pattern of past payments (the chain ladder), without adjustment.")
+        else:
+            basis = _(
+                "Extending the pattern of past payments (the chain ladder) gives {plain:money}. The actuary's "
+                "judgement changes that by {change:+money}.",
+                plain=summed(plain),
+                change=None if None in plain else self.sum(total) - (summed(plain) or 0),
+            )
+        net = ""
+        if any(line.settings.reinsurance for line in lines):
+            kept = self.sum(lambda line: after_reinsurance(line).reserve)
+            net = _("Net of reinsurance, the best estimate is {net:money}.", net=kept)
+        elif self.book.config.basis == "net":
+            net = _("All amounts are net of reinsurance.")
+        yield self.text(basis, net)
+
+        split = [line.claims.incurred is not None for line in lines]
+        columns: list[tuple[bool, str, Callable[[Line], float | None]]] = [
+            (not any(split), _("Paid to date"), lambda line: line.paid.latest.sum()),
+            (any(split), _("RBNS"), _case_reserves),
+            (any(split), _("IBNR"), _ibnr),
+            (any(line.settings.expenses for line in lines), _("Expenses"), lambda line: booked(line).expenses.sum()),
+            (any(line.settings.margin for line in lines), _("Prudence margin"), margin),
+            (True, _("Booked reserve"), total),
+            (bool(self.book.curve), _("Best estimate, discounted"), _discounted),
+        ]
+        notes = [_("RBNS is set by claims handlers for reported claims; IBNR is the rest.")] * any(split)
+        notes += [_("Without case reserves, a reserve cannot be split into RBNS and IBNR.")] * (not all(split))
+        yield self.table(
+            _("The reserve by line of business"),
+            Column(_("Line of business"), [name for name, _lines in self.groups], "text"),
+            *(
+                Column(header, self.grouped(amount), total=SUM if len(lines) > 1 else None)
+                for shown, header, amount in columns
+                if shown
+            ),
+            note=" ".join(notes),
         )
 
     @exhibit
-    def concerns(self) -> Blocks:
-        found = [one for one in every_finding(self.book) if one.severity != "note"]
-        yield self.bullets((self.book.line(one.line).name, self._.say(one)) for one in found)
+    def how_sure(self) -> Blocks:
+        _, book = self._, self.book
+        yield self.heading(_("How sure"))
+        low, high = quoted(portfolio(book).undiscounted)
+        text = _(
+            "On the method chosen ({method}), future payments lie between {low:money} and {high:money} with a "
+            "probability of 90%.",
+            method=METHODS[book.config.range].title,
+            low=low,
+            high=high,
+        )
+        ranges = {method: joint.undiscounted for method in COMPARED if (joint := attempt(portfolio, book, method))}
+        if "ensemble" in ranges:
+            own = self.sum(lambda line: estimate(line, "ensemble").reserve)
+            tested = _(
+                "Textbook ranges leave out the risk that the method itself is wrong. The ensemble allows for it by "
+                "blending several methods; its own estimate of the claims is {own:money}.",
+                own=own,
+            )
+            text = f"{text} {tested}"
+        yield self.text(text)
+        if ranges:
+            yield self.ranges(_("Ranges about the best estimate, undiscounted"), ranges, book.lines)
+        if attempt(reserve_risk, book):
+            yield self.text(capital_in_words(_, book))
+
+    @exhibit
+    def what_changed(self) -> Blocks:
+        _, lines = self._, self.book.lines
+        yield self.heading(_("What changed"))
+        if found := attempt(book_movement, self.book):
+            yield self.text(self.moved(found))
+            return
+        runs = [main_run_off(line)[1] for line in lines]
+        results = np.array([run.result.sum() for run in runs])
+        largest = int(np.abs(results).argmax())
+        yield self.text(
+            verdict(_, sum(run.opening.sum() for run in runs), results.sum()),
+            _("The largest part is {amount:+money} ({line}).", amount=results[largest], line=lines[largest].name)
+            * (len(lines) > 1),
+            _("No earlier report was supplied, so that reserve was recalculated from the data of its date."),
+        )
+
+    @exhibit
+    def what_to_decide(self) -> Blocks:
+        _ = self._
+        yield self.heading(_("What to decide"))
+        concerns = [(names, _.say(finding)) for names, finding in listed(self) if finding.severity != "note"]
+        yield self.text(
+            _("The board is asked to approve a reserve of {total:money}.", total=self.sum(total)),
+            "" if any(line.settings.margin for line in self.book.lines) else _("It holds no prudence margin."),
+            _("These matters need attention first:") if concerns else _("No finding needs the board's attention."),
+        )
+        if concerns:
+            yield self.bullets((_shortened(names), text) for names, text in concerns[:MOST_CONCERNS])
+        if len(concerns) > MOST_CONCERNS:
+            more = len(concerns) - MOST_CONCERNS
+            yield self.note(_("Further matters, listed in the full report's findings: {count}.", count=more))
+
+
+def _shortened(names: str) -> str:
+    return names if len(names) <= 120 else f"{names[:100]}…"

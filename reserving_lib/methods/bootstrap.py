@@ -121,7 +121,7 @@ def pearson_residuals(pattern: Pattern) -> Residuals:
 def _fitted(pattern: Pattern) -> Array:
     triangle, developed = pattern.triangle, pattern.developed
     fitted = np.outer(divide(triangle.latest, developed[triangle.ages], 0.0), developed)
-    return np.where(triangle.future, np.nan, fitted).astype(float)
+    return np.where(triangle.future, np.nan, fitted)
 
 
 def _refitter(pattern: Pattern, pool: Array) -> Callable[[np.random.Generator, int], tuple[Array, Array, int]]:
@@ -164,7 +164,8 @@ def _process(rng: np.random.Generator, process: Process, dispersion: float) -> C
     def draw(means: Array) -> Array:
         if process == "none" or dispersion <= 1e-12 * means.max(initial=0.0):
             return means
-        return dispersion * (rng.standard_gamma if process == "gamma" else rng.poisson)(means / dispersion)
+        shapes = means / dispersion
+        return np.asarray(dispersion * (rng.standard_gamma(shapes) if process == "gamma" else rng.poisson(shapes)))
 
     return draw
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..findings import Finding, InputError, NotApplicable, Notice
 from ..triangle import Array, Triangle, divide
 from .chain_ladder import ChainLadder, chain_ladder
-from .design import FAR_FROM_CHAIN_LADDER, far_apart, patterns_for, selected_steps
+from .design import FAR_FROM_CHAIN_LADDER, far_apart, patterns_for
 from .pattern import NO_BASE, NO_EXPERIENCE, ROUNDING, Pattern
 
 Predictor = Literal["blp", "blup", "eblup"]
@@ -173,7 +173,7 @@ def credibility(
         eblup = None
 
     informed = (data.volumes > 0).sum(axis=0)
-    needed = np.any([~selected_steps(pattern) for pattern in own], axis=0)
+    needed = np.any([~pattern.selected for pattern in own], axis=0)
     marked = {
         NO_EXPERIENCE: (informed == 0) & (collective is None),
         ONE_SEGMENT: (informed == 1) & (collective is None),
@@ -205,7 +205,7 @@ def _segment(pattern: Pattern, factors: Array, group: tuple[Finding, ...]) -> Se
     findings = (*(finding for finding in pattern.findings if finding.code == NO_BASE.code), *pattern.tail.findings)
     if pattern.exponent != 1:
         findings += (VOLUME_WEIGHTED(),)
-    blended = replace(pattern, factors=np.where(selected_steps(pattern), pattern.factors, factors), findings=findings)
+    blended = replace(pattern, factors=np.where(pattern.selected, pattern.factors, factors), findings=findings)
     fit, alone = chain_ladder(pattern.triangle, pattern=blended), float(pattern.schedule(pattern.project()).sum())
     far = far_apart(fit.reserve, alone, fit.triangle)
     return Segment(

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..findings import Finding, InputError, NotApplicable, Notice
 from ..triangle import Array, Triangle, divide
 from .credibility import Experience, experience_of
-from .design import patterns_for, selected_steps
+from .design import patterns_for
 from .pattern import ROUNDING, Pattern
 from .simulation import Outcomes, simulate
 
@@ -166,7 +166,7 @@ def calibrate(triangles: Sequence[Triangle], *, patterns: Sequence[Pattern | Non
     mean, variance, lower, upper = _prior(data.factors)
     least = np.min([np.where(p.measured, p.triangle.link_ratios, np.inf).min(axis=0) for p in own], axis=0)
     shift = np.minimum(least, lower - np.sqrt(variance))
-    judged = any(p.tail or p.exponent != 1 or selected_steps(p).any() for p in own)
+    judged = any(p.tail or p.exponent != 1 or p.selected.any() for p in own)
     return Calibration(
         origins=first.origins,
         ages=first.ages,

@@ -206,7 +206,7 @@ def design_for(triangle: Triangle, pattern: Pattern | None) -> Design:
     if pattern is not None:
         known[:, 1:] &= pattern_for(triangle, pattern).used
         findings += pattern.tail.findings
-        if pattern.exponent != 1 or selected_steps(pattern).any():
+        if pattern.exponent != 1 or pattern.selected.any():
             findings.append(OWN_PATTERN())
     paid = known & (np.abs(triangle.increments) > ROUNDING * np.abs(triangle.values))
     if not paid.any():
@@ -225,11 +225,6 @@ def design_for(triangle: Triangle, pattern: Pattern | None) -> Design:
             findings.append(notice(age=int(np.argmax(marked)) + 1, count=int(marked.sum())))
     cells = known & np.outer(origins, ages)
     return Design(triangle, pattern, cells, np.where(paid, triangle.increments, 0.0), tuple(findings))
-
-
-def selected_steps(pattern: Pattern) -> Mask:
-    """The steps whose factor is not what the data gives."""
-    return pattern.factors != np.where(np.isnan(pattern.averages), 1.0, pattern.averages)
 
 
 def far_apart(reserve: float, other: float, triangle: Triangle) -> bool:

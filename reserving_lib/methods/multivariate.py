@@ -10,7 +10,7 @@ import numpy as np
 from ..findings import Finding, InputError, NotApplicable, Notice
 from ..triangle import Array, Mask, Triangle, divide
 from .chain_ladder import chain_ladder
-from .design import FAR_FROM_CHAIN_LADDER, far_apart, patterns_for, selected_steps
+from .design import FAR_FROM_CHAIN_LADDER, far_apart, patterns_for
 from .mack import Mack, model_steps
 from .pattern import Pattern, mack_rule
 
@@ -111,7 +111,7 @@ def multivariate(
     for k, step in together.items():
         factors[k, step.lines], joint[k] = step.factors, step.lines
     fits = [
-        chain_ladder(p.triangle, pattern=replace(p, factors=np.where(selected_steps(p), p.factors, f)))
+        chain_ladder(p.triangle, pattern=replace(p, factors=np.where(p.selected, p.factors, f)))
         for p, f in zip(own, factors.T, strict=True)
     ]
     models, correlations = [model_steps(fit) for fit in fits], []

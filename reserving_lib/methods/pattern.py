@@ -75,6 +75,7 @@ class Pattern:
     """What the data gives; NaN where it gives nothing."""
     factors: Array
     """What projects: the averages, with selections in their place."""
+    selected: Mask
     unreached: int
     """The number of first ages at which nothing is ever paid, so that no factor leads out of them."""
     last_sigma: LastSigma
@@ -171,7 +172,7 @@ def fit_pattern(
     if exponent != 1 and (dropped := baseless & (base == 0)).any():
         findings.append(NO_BASE_IN_AVERAGE(**triangle.first(dropped)))
 
-    factors = averages.copy()
+    factors, selected = averages.copy(), np.isin(np.arange(1, len(averages) + 1), list(select))
     for step, value in select.items():
         factors[step - 1] = value
     undefined = np.isnan(factors)
@@ -184,7 +185,17 @@ def fit_pattern(
     sigma = _sigma(triangle, used & (base > 0), averages, exponent)
     sigma, carried = _complete(sigma, last_sigma)
     pattern = Pattern(
-        triangle, used, exponent, averages, factors, unreached, last_sigma, sigma, Tail(), (*findings, *carried)
+        triangle,
+        used,
+        exponent,
+        averages,
+        factors,
+        selected,
+        unreached,
+        last_sigma,
+        sigma,
+        Tail(),
+        (*findings, *carried),
     )
     return pattern.with_tail(tail if isinstance(tail, Tail) else Tail(tail))
 

@@ -40,7 +40,7 @@ class Numbering(Preprocessor):
     def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
         counts: Counter[str] = Counter()
         for block in (block for cell in nb.cells for block in cell.metadata.blocks):
-            if block.kind in ("table", "figure"):
+            if block.kind in ("table", "figure") and not block.get("workbook_only"):
                 counts[block.kind] += 1
                 block.number = str(counts[block.kind])
             elif block.kind == "heading" and block.level == 1:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,21 +17,57 @@ from ..valuation.book import Book
 from ..valuation.config_file import suggestion
 from .execute import Job
 
-STANDARD = (
-    "summary",
-    "data",
-    "chain_ladder",
-    "mack",
-    "munich",
-    "bornhuetter_ferguson",
-    "bootstrap",
-    "comparison",
-    "risk",
-    "run_off",
-    "findings",
-    "triangles",
-)
-"""The chapters of a report whose config names none."""
+
+def _always(book: Book) -> bool:
+    return True
+
+
+def _has_own_words(book: Book) -> bool:
+    return bool(book.config.commentary or book.config.opinion or book.config.signatory)
+
+
+def _has_segments(book: Book) -> bool:
+    return any(line.settings.segment for line in book.lines)
+
+
+def _books(*methods: str) -> Callable[[Book], bool]:
+    def used(book: Book) -> bool:
+        entries = [entry for line in book.lines for entry in line.settings.booked]
+        return book.config.range in methods or any(method in entry.weights for entry in entries for method in methods)
+
+    return used
+
+
+CHAPTERS: dict[str, Callable[[Book], bool]] = {
+    "summary": _always,
+    "opinion": _has_own_words,
+    "data": _always,
+    "chain_ladder": _always,
+    "diagnostics": _always,
+    "tail": _always,
+    "mack": _always,
+    "munich": _always,
+    "bornhuetter_ferguson": _always,
+    "bootstrap": _always,
+    "mack_bootstrap": _books("mack_bootstrap", "mack_bootstrap_bf"),
+    "glm": _books("glm"),
+    "lognormal": _books("lognormal"),
+    "multivariate": lambda book: bool(book.config.multivariate),
+    "credibility": lambda book: bool(book.config.credibility),
+    "credibility_study": lambda book: False,
+    "ensemble": _always,
+    "comparison": _always,
+    "assumptions": _always,
+    "risk": _always,
+    "portfolio": lambda book: len(book.lines) > 1,
+    "capital": _has_segments,
+    "run_off": _always,
+    "movement": lambda book: bool(book.config.previous),
+    "findings": _always,
+    "triangles": _always,
+    "disclosures": lambda book: _has_segments(book) or "risk_adjustment" in book.config.model_fields_set,
+}
+"""Every chapter in reading order, and whether a report carries it when its config names none."""
 
 FROZEN_CONFIG = "../inputs/report.yml"
 """As seen from the run's `notebooks` folder, so an executed notebook can be run again wherever the folder goes."""
@@ -63,15 +99,22 @@ def available(book: Book) -> dict[str, Path]:
 
 
 def chosen(book: Book, wanted: Sequence[str] | None = None) -> list[str]:
-    """The chapters asked for or, failing that, the standard ones with the user's own before the findings."""
-    notebooks = available(book)
-    own = [name for name in notebooks if not (bundled("notebooks") / f"{name}.ipynb").exists()]
-    split = STANDARD.index("findings")
-    names = list(dict.fromkeys(wanted or book.config.chapters or (*STANDARD[:split], *own, *STANDARD[split:])))
+    """The chapters asked for, or else those that suit the book. The user's own come before the findings."""
+    notebooks, every = available(book), list(CHAPTERS)
+    split = every.index("findings")
+    every[split:split] = [name for name in notebooks if not (bundled("notebooks") / f"{name}.ipynb").exists()]
+    names = list(wanted or book.config.chapters or ["standard"])
     for name in (*names, *book.config.notes):
-        if name not in notebooks:
+        if name not in (*notebooks, "standard", "all"):
             raise InputError(f"{book.path}: there is no chapter `{name}`. {suggestion(name, notebooks)}")
-    return names
+    if "all" in names or "standard" in names:
+        conditional = ("opinion", "portfolio", "movement") if "all" in names else CHAPTERS
+        return [name for name in every if name in names or name not in conditional or CHAPTERS[name](book)]
+    return list(dict.fromkeys(names))
+
+
+def board_chapters(book: Book) -> list[str]:
+    return ["summary", "board", *["opinion"] * _has_own_words(book)]
 
 
 def paragraphs(source: str) -> list[str]:

@@ -1,8 +1,10 @@
-"""The PDF and the HTML: nbconvert renders the assembled notebook through Jinja templates."""
+"""The PDFs and the HTML: nbconvert renders the assembled notebook through Jinja templates."""
 
 from __future__ import annotations
 
 import base64
+import re
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,22 +17,32 @@ from nbconvert import TemplateExporter
 from ..exhibits.chapter import language_of
 from ..findings import InputError
 from ..resources import FONT, bundled, font_files
+from ..valuation.attachments import image
 from ..valuation.book import Book
+from .assemble import assemble
+from .execute import Outcome
 from .layout import LONGEST_WORD, parts
 from .markdown import Markdown, literal
+from .workbook import workbook
+
+BOARD_PAGES = 6
 
 
 class Documents:
     """`partial` marks the documents as covering only some lines or chapters."""
 
-    def __init__(self, book: Book, notebook: Any, *, partial: bool = False) -> None:
-        self.book, self.notebook = book, notebook
-        self.markdown = Markdown(block for cell in notebook.cells for block in cell.metadata.blocks)
-        config, _ = book.config, language_of(book)
-        self.page = {
+    def __init__(self, book: Book, *, partial: bool = False) -> None:
+        self.book, self._ = book, language_of(book)
+        config, day, _ = book.config, book.date, self._
+        self.folders = [folder for folder in (book.own_folder("templates"), bundled("templates")) if folder]
+        # The valuation date stands in for the time of writing, so that the same inputs give the same bytes.
+        self.stamp = (
+            datetime.combine(day, time(), UTC) if day and day.year >= 1980 else datetime(2000, 1, 1, tzinfo=UTC)
+        )
+        self.page: dict[str, Any] = {
             "title": config.title or _("Claims reserves"),
             "company": config.company or "",
-            "as_at": _("As at {date}", date=book.date) if book.date else "",
+            "as_at": _("As at {date}", date=day) if day else "",
             "subtitle": _("Actuarial report"),
             "lines": [line.name for line in book.lines],
             "language": config.language,
@@ -40,40 +52,72 @@ class Documents:
             "table": _("Table"),
             "figure": _("Figure"),
             "continued": _("continued"),
-            "mark": _("Partial draft") if partial else "",
+            "mark": _("Partial draft") if partial else _("Draft") if config.draft else "",
+            "logo": None,
         }
+        if config.logo:
+            content, suffix, media_type = image(config.logo)
+            self.page["logo"] = {"base64": base64.b64encode(content).decode(), "suffix": suffix, "mime": media_type}
+        if config.logo or len(self.folders) > 1:  # a damaged logo or template is bad input: find it before any work
+            self._html(self._assembled([], []))
+            for template in ("report.typ.j2", "board.typ.j2"):
+                self._pdf(template, self._assembled([], []))
 
-    def html(self) -> str:
+    def files(
+        self, outcomes: Sequence[Outcome], in_report: Sequence[str], for_board: Sequence[str]
+    ) -> Iterator[tuple[str, bytes]]:
+        notebook = self._assembled(outcomes, in_report)
+        yield "results.xlsx", workbook(notebook, self.page, self._, self.stamp)
+        for cell in notebook.cells:
+            cell.metadata.blocks = [block for block in cell.metadata.blocks if not block.get("workbook_only")]
+        yield "report.pdf", self._pdf("report.typ.j2", notebook)
+        yield "report.html", self._html(notebook).encode()
+        if for_board:
+            yield "board.pdf", self._board(outcomes, for_board)
+
+    def _assembled(self, outcomes: Sequence[Outcome], chapters: Sequence[str]) -> Any:
+        ordered = [outcome for chapter in chapters for outcome in outcomes if outcome.job.chapter == chapter]
+        return assemble(ordered, {line.key: line.name for line in self.book.lines}, self.book.config.notes, self._)
+
+    def _board(self, outcomes: Sequence[Outcome], chapters: Sequence[str]) -> bytes:
+        """Within its limit of pages. Text that would not fit gives way, the first first, to a pointer to the report."""
+        notebook, _ = self._assembled(outcomes, chapters), self._
+        texts = [block for cell in notebook.cells for block in cell.metadata.blocks if block["kind"] == "prose"]
+        pdf = self._pdf("board.typ.j2", notebook)
+        for text in sorted(texts, key=lambda block: -len(block["text"])):
+            if len(re.findall(rb"/Type\s*/Page\b", pdf)) <= BOARD_PAGES:
+                break
+            text.update(kind="note", text=_("This text is too long for the board's paper. It is in the full report."))
+            pdf = self._pdf("board.typ.j2", notebook)
+        return pdf
+
+    def _html(self, notebook: Any) -> str:
         fonts = [base64.b64encode(file.read_bytes()).decode() for file in font_files()]
-        return self._render("report.html.j2", self.notebook, {"markdown": self.markdown.html}, fonts=fonts)
+        return self._render("report.html.j2", notebook, {"markdown": _markdown(notebook).html}, fonts=fonts)
 
-    def pdf(self, template: str = "report.typ.j2", notebook: Any = None) -> bytes:
-        """The same inputs give the same bytes: the fonts are the product's own, and the date is the valuation's."""
-        day = self.book.date
-        stamp = datetime.combine(day, time(), UTC) if day and day.year >= 1970 else datetime(2000, 1, 1, tzinfo=UTC)
-        with TemporaryDirectory() as folder:
+    def _pdf(self, template: str, notebook: Any) -> bytes:
+        with TemporaryDirectory() as name:
+            folder, images = Path(name), list[Path]()
 
             def stored(content: str, suffix: str = "svg", encoded: bool = False) -> str:
-                name = f"{len(images)}.{suffix}"
-                images.append(name)
-                Path(folder, name).write_bytes(base64.b64decode(content) if encoded else content.encode())
-                return literal(name)
+                images.append(folder / f"{len(images)}.{suffix}")
+                images[-1].write_bytes(base64.b64decode(content) if encoded else content.encode())
+                return literal(images[-1].name)
 
-            images: list[str] = []
-            filters = {"markdown": self.markdown.typst, "literal": literal, "parts": parts, "stored": stored}
-            source = Path(folder, "report.typ")
-            source.write_text(self._render(template, notebook or self.notebook, filters), encoding="utf-8")
-            fonts = typst.Fonts(include_system_fonts=False, font_paths=[str(_fonts_in(Path(folder)))])
+            filters = {"markdown": _markdown(notebook).typst, "literal": literal, "parts": parts, "stored": stored}
+            (folder / "report.typ").write_text(self._render(template, notebook, filters), encoding="utf-8")
+            for file in font_files():  # these faces and no others, so that the choice never depends on the machine
+                (folder / file.name).write_bytes(file.read_bytes())
+            fonts = typst.Fonts(include_system_fonts=False, font_paths=[name])
             try:
-                return typst.compile(str(source), font_paths=fonts, timestamp=stamp)
+                return typst.compile(str(folder / "report.typ"), font_paths=fonts, timestamp=self.stamp)
             except typst.TypstError as error:
-                raise InputError(f"{template}: the PDF could not be typeset: {error}") from None
+                raise InputError(f"The PDF cannot be typeset: {error}. Check the logo and {template}.") from None
 
     def _render(self, template: str, notebook: Any, filters: dict[str, Any], **more: Any) -> str:
-        folders = [folder for folder in (self.book.own_folder("templates"), bundled("templates")) if folder]
         exporter = TemplateExporter(
             template_file=template,
-            extra_loaders=[FileSystemLoader(folders)],
+            extra_loaders=[FileSystemLoader(self.folders)],
             filters=filters,
             default_preprocessors=[],
         )
@@ -85,9 +129,5 @@ class Documents:
             raise InputError(f"{place}: the template cannot be rendered: {error}") from None
 
 
-def _fonts_in(folder: Path) -> Path:
-    """The faces that the report uses and no others, so that Typst's choice does not depend on the file system."""
-    (folder / "fonts").mkdir()
-    for file in font_files():
-        (folder / "fonts" / file.name).write_bytes(file.read_bytes())
-    return folder / "fonts"
+def _markdown(notebook: Any) -> Markdown:
+    return Markdown(block for cell in notebook.cells for block in cell.metadata.blocks)

@@ -31,6 +31,9 @@ class Job:
     parameters: dict[str, Any]
     timeout: int
 
+    def unexecuted(self) -> Any:
+        return nbformat.reads(self.notebook, as_version=4)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -66,7 +69,7 @@ class Kernels:
 
 def execute(job: Job, kernel: Kernel, folder: Path, *, fresh: bool = False) -> Outcome:
     """Run the job with `folder` as its working directory. A failure is returned, not raised."""
-    kept = [nbformat.reads(job.notebook, as_version=4)]
+    kept = [job.unexecuted()]
     try:
         papermill.execute_notebook(
             kept[0],

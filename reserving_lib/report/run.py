@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-import json
 import os
 import shutil
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import nbformat
 
-from ..exhibits.chapter import language_of
+from ..findings import InputError
 from ..valuation.book import Book
-from ..valuation.review import require_booked, validate
-from .assemble import assemble
-from .chapters import chosen, plan, safe_name
+from ..valuation.validation import require_booked
+from .audit import write_manifest
+from .chapters import board_chapters, chosen, plan, safe_name
+from .cluster import connected, run_on_cluster
 from .documents import Documents
 from .execute import Job, Outcome, run_locally
 from .figures import results_json
-from .folder import MANIFEST, contents, publishing, written_files
+from .folder import FINAL, publishing, written_files
 from .freeze import freeze_inputs
 
 Progress = Callable[[int, int], None]
@@ -41,33 +41,42 @@ def run(
     out: Path | None = None,
     *,
     chapters: Sequence[str] | None = None,
+    final: bool = False,
     workers: int | None = None,
     fresh_kernels: bool = False,
+    scheduler: str | None = None,
     progress: Progress = lambda done, count: None,
 ) -> Path:
-    """Build the report, and return its folder. Bad input is refused before any kernel starts."""
-    validate(book)
+    """Build the report of a validated book, and return its folder."""
     require_booked(book)
-    book.own_folder("templates")
-    jobs = list(plan(book, chosen(book, chapters)))
-    partial = bool(chapters) or book.keys != book.all_keys
+    partial, final = bool(chapters) or book.keys != book.all_keys, final or book.config.final
+    if final and (partial or book.config.draft):
+        raise InputError(f"{book.path}: a draft or partial report cannot be marked final. Drop one or the other.")
+    in_report = chosen(book, chapters)
+    for_board = board_chapters(book) if "summary" in in_report or not chapters else []
+    jobs = list(plan(book, list(dict.fromkeys(in_report + for_board))))
+    documents = Documents(book, partial=partial)
     destination = out or default_folder(book, partial)
 
-    with publishing(destination) as folder:
+    with ExitStack() as stack:
+        folder = stack.enter_context(publishing(destination))
         frozen = Book(freeze_inputs(book, folder / "inputs"))
         (folder / "results.json").write_text(results_json(frozen), encoding="utf-8", newline="\n")
+        frozen.forget()
         (folder / "notebooks").mkdir()
-        workers = min(workers or min(os.cpu_count() or 1, 8), len(jobs))
-        running = run_locally(jobs, folder / "notebooks", workers=workers, fresh=fresh_kernels)
-        outcomes = _collect(jobs, running, folder, destination, progress)
+        if scheduler:
+            client = stack.enter_context(connected(scheduler))
+            running = run_on_cluster(client, jobs, folder / "notebooks", fresh=fresh_kernels)
+        else:
+            workers = min(workers or min(os.cpu_count() or 1, 8), len(jobs))
+            running = run_locally(jobs, folder / "notebooks", workers=workers, fresh=fresh_kernels)
+        outcomes = _collect(book, jobs, running, folder, destination, progress)
 
-        names = {line.key: line.name for line in book.lines}
-        documents = Documents(book, assemble(outcomes, names, book.config.notes, language_of(book)), partial=partial)
-        (folder / "report.pdf").write_bytes(documents.pdf())
-        (folder / "report.html").write_text(documents.html(), encoding="utf-8", newline="\n")
-        (folder / MANIFEST).write_text(
-            json.dumps({"product": "reserving", "files": contents(folder)}), encoding="utf-8"
-        )
+        for name, content in documents.files(outcomes, in_report, for_board):
+            (folder / name).write_bytes(content)
+        if final:
+            (folder / FINAL).write_text("This run is final. It is never overwritten.\n", encoding="utf-8")
+        write_manifest(folder, book, chapters=in_report, lines=book.keys, partial=partial, final=final)
     return destination
 
 
@@ -79,28 +88,33 @@ def default_folder(book: Book, partial: bool) -> Path:
 
 
 def _collect(
-    jobs: Sequence[Job], running: Generator[Outcome, None, None], folder: Path, destination: Path, progress: Progress
+    book: Book,
+    jobs: Sequence[Job],
+    running: Generator[Outcome, None, None],
+    folder: Path,
+    destination: Path,
+    progress: Progress,
 ) -> list[Outcome]:
     done: dict[str, Outcome] = {}
     progress(0, len(jobs))
     with closing(running):
         for outcome in running:
             if outcome.failure:
-                raise NotebookFailed(outcome, _keep_failed(outcome, folder, destination))
+                raise NotebookFailed(outcome, _keep_failed(book, outcome, folder, destination.resolve()))
             nbformat.write(outcome.notebook, folder / "notebooks" / outcome.job.file_name)
             done[outcome.job.file_name] = outcome
             progress(len(done), len(jobs))
     return [done[job.file_name] for job in jobs]
 
 
-def _keep_failed(outcome: Outcome, folder: Path, destination: Path) -> Path:
+def _keep_failed(book: Book, outcome: Outcome, folder: Path, destination: Path) -> Path:
     """Beside the destination, with the inputs that it needs to be run again."""
-    kept = destination.resolve().with_name(f"{destination.resolve().name}-failed")
-    while kept.exists() and written_files(kept) is None:
+    kept = destination.with_name(f"{destination.name}-failed")
+    while kept.exists() and (written_files(kept) is None or (kept / "results.json").exists()):
         kept = kept.with_name(f"{kept.name}-again")
     with publishing(kept) as new:
         shutil.copytree(folder / "inputs", new / "inputs")
         (new / "notebooks").mkdir()
         nbformat.write(outcome.notebook, new / "notebooks" / outcome.job.file_name)
-        (new / MANIFEST).write_text(json.dumps({"product": "reserving", "files": contents(new)}), encoding="utf-8")
+        write_manifest(new, book, failed=outcome.job.file_name)
     return kept / "notebooks" / outcome.job.file_name

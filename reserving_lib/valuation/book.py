@@ -10,18 +10,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
 from ..data.claims import Reading
-from ..data.frozen import thaw_curve
-from ..data.wide import read_curve
 from ..findings import InputError, Notice
 from ..risk.discounting import Curve
+from .companions import Curves, read_curves, with_companions
 from .config import LineSettings
 from .config_file import config_path, load_config, suggestion
 from .inputs import Inputs
 from .judgement import applicable
 from .line import Line
+
+OWN_MARK = "reserving.txt"
+"""`reserving init --notebooks` leaves this file in its folders, so that no other folder is run by mistake."""
 
 JUDGEMENT_DROPPED = Notice(
     "judgement_dropped",
@@ -31,7 +31,7 @@ JUDGEMENT_DROPPED = Notice(
 
 
 class Book:
-    """`date` and `language` override the config's; `lines` narrows it to those lines."""
+    """`date` and `language` override the config's; `lines` narrows it to those lines and their groups' `peers`."""
 
     def __init__(
         self,
@@ -40,12 +40,13 @@ class Book:
         date: date | str | None = None,
         language: str | None = None,
         lines: Sequence[str] | None = None,
+        peers: bool = True,
     ) -> None:
         self.path = config_path(config)
         self.config = load_config(self.path, language=language)
         self.inputs = Inputs(self.config, _day(date))
         self.memory: dict[Hashable, Any] = {}
-        self._wanted = lines
+        self._wanted, self._peers = lines, peers
         self._lines: dict[str, Line] = {}
 
     @cached_property
@@ -56,7 +57,13 @@ class Book:
     @cached_property
     def keys(self) -> list[str]:
         wanted = {self.line(key).key for key in self._wanted or ()}
+        for _ in range(self._peers * len(self.groups)):
+            wanted.update(*(group for group in self.groups if wanted.intersection(group)))
         return [key for key in self.all_keys if key in wanted or not wanted]
+
+    @property
+    def groups(self) -> tuple[tuple[str, ...], ...]:
+        return self.config.multivariate + self.config.credibility
 
     @property
     def lines(self) -> list[Line]:
@@ -69,11 +76,12 @@ class Book:
             raise InputError(f"{self.path}: there is no line `{key}`. {suggestion(key, self.all_keys)}")
         if key not in self._lines:
             with self.blame(key):
+                settings = self.config.lines.get(key, LineSettings())
                 claims, cut = self.inputs.claims(key)
-            settings = self.config.lines.get(key, LineSettings())
+                claims, net, index = with_companions(claims, settings)
             if cut and (pruned := applicable(settings, claims.paid)).model_dump() != settings.model_dump():
                 settings, claims = pruned, replace(claims, findings=(*claims.findings, JUDGEMENT_DROPPED()))
-            self._lines[key] = Line(key, claims, settings, self)
+            self._lines[key] = Line(key, claims, settings, self, net, index)
         return self._lines[key]
 
     @property
@@ -87,27 +95,34 @@ class Book:
         return next(iter(ends), None)
 
     @cached_property
-    def _curve(self) -> tuple[Curve | None, tuple[Reading, ...]]:
-        if not (given := self.config.discounting):
-            return None, ()
-        if not given.curve:
-            return Curve(np.array([1000.0]), np.array([given.rate])), ()
-        if given.record:
-            return thaw_curve(given.record, given.curve.file)
-        curve, reading = read_curve(given.curve)
-        return curve, (reading,)
+    def _curves(self) -> Curves:
+        with self.blame():
+            return read_curves(self.config)
 
     @property
     def curve(self) -> Curve | None:
-        return self._curve[0]
+        return self._curves.main
+
+    @property
+    def basic_curve(self) -> Curve | None:
+        """The curve without a volatility adjustment, for the risk margin."""
+        return self._curves.basic
 
     @property
     def curve_readings(self) -> tuple[Reading, ...]:
-        return self._curve[1]
+        return self._curves.readings
+
+    def forget(self) -> None:
+        """Free the simulations and other results that the book and its lines remember."""
+        self.memory.clear()
+        for line in self._lines.values():
+            line.memory.clear()
 
     def own_folder(self, kind: Literal["notebooks", "templates"]) -> Path | None:
-        """The user's folder of notebooks or templates, if the config names one."""
+        """The user's folder of notebooks or templates: the one that the config names, or else one beside it."""
         folder: Path | None = getattr(self.config, kind)
+        if not folder and (self.path.parent / kind / OWN_MARK).is_file():
+            return self.path.parent / kind
         if folder and not folder.is_dir():
             raise InputError(f"{self.path}: `{kind}` names {folder}, which is not a folder. Correct it or remove it.")
         return folder

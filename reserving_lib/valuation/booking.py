@@ -8,10 +8,10 @@ import numpy as np
 
 from ..findings import Finding, InputError, NotApplicable, Notice
 from ..methods.estimate import Estimate, padded, retime
-from ..triangle import Array
+from ..triangle import Array, divide
 from .config import Booking
 from .line import Line, attempt, remembered
-from .methods import METHODS, estimate
+from .methods import METHODS, central
 from .ranges import Range, method_range
 
 OTHER_RANGE = Notice("range_fallback", "note", "The range comes from another method: {used}. {wanted}: {reason}")
@@ -51,7 +51,7 @@ class Booked(Estimate):
 
 
 def default_method(line: Line) -> str:
-    return "chain_ladder"
+    return "chain_ladder_inflation" if line.settings.inflation else "chain_ladder"
 
 
 @remembered
@@ -66,7 +66,7 @@ def booked(line: Line) -> Booked:
                 )
             entries[paid.origins.index(origin)] = entry
 
-    fits: dict[str, Estimate] = {method: estimate(line, method) for entry in entries for method in entry.weights}
+    fits: dict[str, Estimate] = {method: central(line, method) for entry in entries for method in entry.weights}
     periods = max(line.timing.shape[1], *(fit.payments.shape[1] for fit in fits.values()), 1)
     timing = padded(line.timing, periods)
     payments = retime(np.array([entry.amount or 0.0 for entry in entries]), timing)
@@ -74,12 +74,15 @@ def booked(line: Line) -> Booked:
         payments += np.array([[entry.weights.get(method, 0.0)] for entry in entries]) * padded(fit.payments, periods)
 
     selected, findings = payments.sum(axis=1), [finding for fit in fits.values() for finding in fit.findings]
-    shortfall = np.maximum((0.0 if line.case_reserves is None else line.case_reserves) - selected, 0.0)
+    gaps = (0.0 if line.case_reserves is None else line.case_reserves) - selected
+    shortfall = np.maximum(gaps, 0.0)
     short = np.flatnonzero(shortfall > 1e-9 * np.abs(paid.latest))
     if short.size and not settings.floor_ibnr:
         notice = NEGATIVE_RESERVE if line.case_reserves is None else NEGATIVE_IBNR
         findings.append(notice(count=short.size, origin=paid.origins[short[0]], amount=float(shortfall.sum())))
-    floor = shortfall * settings.floor_ibnr
+    floor = shortfall * bool(settings.floor_ibnr)
+    if settings.floor_ibnr == "line":  # only what the other origins' IBNR does not offset
+        floor *= divide(max(gaps.sum(), 0.0), shortfall.sum(), 0.0)
     payments += retime(floor, timing)
     # Handling a recovery costs money too, but a negative reserve must not earn a credit for expenses.
     loading = 1 + settings.expenses * (selected + floor > 0)
@@ -95,10 +98,11 @@ def booked(line: Line) -> Booked:
 
 
 @remembered
-def booked_range(line: Line) -> Range:
-    """The spread of the config's `range` method, or of the first other that applies, moved onto the booked reserve."""
-    wanted = line.config.range
-    basis = next(filter(None, (attempt(method_range, line, one) for one in (wanted, "bootstrap", "mack"))), None)
+def booked_range(line: Line, method: str | None = None) -> Range:
+    """A method's spread, moved onto the booked reserve: by default the config's `range`, or another that applies."""
+    wanted = method or line.config.range
+    others = () if method else ("bootstrap", "mack", "ensemble")
+    basis = next(filter(None, (attempt(method_range, line, one) for one in (wanted, *others))), None)
     basis = basis or method_range(line, wanted)
     fit, scale = booked(line), 1 + line.settings.expenses
     discounted = basis.discounted and basis.discounted.centred(float(line.discounted(fit.cash_flows)), scale)

@@ -16,6 +16,7 @@ Positive = Annotated[float, Field(gt=0)]
 Level = Annotated[float, Field(gt=0, lt=1)]
 Rate = Annotated[float, Field(gt=-0.5, lt=1)]
 LossRatio = Annotated[float, Field(ge=0, le=10)]
+Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1)]
 Origin = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, date) else value)]
 Origins = Annotated[
@@ -108,6 +109,32 @@ class Margin(Settings):
         return self
 
 
+class Inflation(Settings):
+    index: Source | None = None
+    past: Rate | None = None
+    future: Rate
+    reason: str = ""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.index is None) == (self.past is None):
+            raise ValueError("give past inflation either as an `index` file or as a flat rate, `past`")
+        return self
+
+
+class Reinsurance(Settings):
+    quota_share: Share | dict[Origin, Share] | None = None
+    net_paid: TriangleSource | None = None
+    net_incurred: TriangleSource | None = None
+    record: File | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.quota_share is None) == (self.net_paid is None) or (self.net_incurred and not self.net_paid):
+            raise ValueError("give either the ceded `quota_share`, or `net_paid` with or without `net_incurred`")
+        return self
+
+
 class LineSettings(Settings):
     name: str | None = None
     segment: Annotated[int, Field(ge=1, le=12)] | None = None
@@ -121,9 +148,13 @@ class LineSettings(Settings):
     incurred_factors: Factors | None = None
     incurred_tail: TailSettings | None = None
     booked: tuple[Booking, ...] = ()
-    floor_ibnr: bool = False
+    floor_ibnr: bool | Literal["origin", "line"] = False
     expenses: Annotated[float, Field(ge=0, lt=1)] = 0.0
     margin: Margin | None = None
+    inflation: Inflation | None = None
+    reinsurance: Reinsurance | None = None
+    munich_regression: Literal["least_squares", "huber", "bisquare", "lts"] = "least_squares"
+    glm_power: Annotated[float, Field(ge=1, le=2)] = 1.0
 
 
 class Discounting(Settings):
@@ -131,12 +162,32 @@ class Discounting(Settings):
     rate: Rate | None = None
     timing: Timing = "mid_period"
     record: File | None = None
+    curve_date: date | None = None
+    basic_curve: CurveSource | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if (self.curve is None) == (self.rate is None):
             raise ValueError("give either a `curve` or a flat `rate`")
         return self
+
+
+class CredibilityPrior(Settings):
+    """Structural parameters that are known and not estimated, each with one value for every step."""
+
+    collective: tuple[Positive, ...] | None = None
+    sigma2: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+    tau2: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+
+
+class Signatory(Settings):
+    name: str
+    role: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
 
 
 class Config(Settings):
@@ -151,12 +202,25 @@ class Config(Settings):
     simulations: Annotated[int, Field(ge=100, le=1_000_000)] = 10_000
     process: Literal["gamma", "odp"] = "gamma"
     levels: Annotated[tuple[Level, ...], Field(min_length=1, max_length=12)] = (0.75, 0.9, 0.95, 0.99, 0.995)
-    range: Literal["bootstrap", "mack"] = "bootstrap"
+    range: Literal["bootstrap", "mack", "mack_bootstrap", "ensemble"] = "bootstrap"
     discounting: Discounting | None = None
     data: TableSource | None = None
     lines: dict[str, Annotated[LineSettings, BeforeValidator(lambda value: {} if value is None else value)]] = Field(
         default_factory=dict
     )
+    multivariate: tuple[tuple[str, ...], ...] = ()
+    credibility: tuple[tuple[str, ...], ...] = ()
+    credibility_prior: CredibilityPrior = CredibilityPrior()
+    correlation: Literal["standard", "residuals"] | float | tuple[tuple[float, ...], ...] = "standard"
+    basis: Literal["gross", "net"] = "gross"
+    risk_adjustment: Annotated[float, Field(ge=0.5, lt=1)] = 0.75
+    previous: File | None = None
+    commentary: File | None = None
+    opinion: File | None = None
+    logo: File | None = None
+    signatory: Signatory | None = None
+    draft: bool = False
+    final: bool = False
     chapters: tuple[str, ...] | None = None
     notes: dict[str, str] = Field(default_factory=dict)
     notebooks: File | None = None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..findings import NotApplicable
 from ..risk.run_off import RunOff, run_off
 from .line import Line, attempt, remembered
-from .methods import estimate
+from .methods import central
 
 RUN_OFF_METHODS = ("chain_ladder", "chain_ladder_incurred", "munich", "munich_incurred")
 
@@ -20,8 +20,8 @@ def year_ago(line: Line) -> Line:
 
 @remembered
 def last_year(line: Line, method: str) -> RunOff:
-    closing = estimate(line, method)
-    return run_off(estimate(year_ago(line), method), closing, incurred=line.claims.incurred, known=line.claims.known)
+    closing = central(line, method)
+    return run_off(central(year_ago(line), method), closing, incurred=line.claims.incurred, known=line.claims.known)
 
 
 def main_run_off(line: Line) -> tuple[str, RunOff]:

@@ -63,7 +63,9 @@ def _tail(claims: Claims, pattern: Pattern, tail: TailSettings) -> Tail:
     _, of_paid, of_incurred = sherman_boor(claims.paid, claims.incurred, steps=tail.steps)
     if min(of_paid, of_incurred) <= 0:
         raise NotApplicable("The Sherman-Boor tail needs positive amounts, and case reserves that fall at late ages.")
-    return constant_tail(of_paid if pattern.triangle is claims.paid else of_incurred, periods=tail.periods or year)
+    return constant_tail(
+        of_paid if pattern.triangle is not claims.incurred else of_incurred, periods=tail.periods or year
+    )
 
 
 def applicable(settings: LineSettings, triangle: Triangle) -> LineSettings:

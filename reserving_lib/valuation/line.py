@@ -15,7 +15,7 @@ from ..methods.estimate import Estimate, retime
 from ..methods.pattern import Pattern
 from ..risk.discounting import Curve, payment_times
 from ..triangle import Array, Triangle
-from .config import Config, LineSettings
+from .config import Config, Factors, LineSettings, TailSettings
 from .judgement import applicable, incurred_judgement, selected_pattern
 
 if TYPE_CHECKING:
@@ -60,6 +60,10 @@ class Line:
     claims: Claims
     settings: LineSettings
     book: Book
+    net_claims: Claims | None = None
+    index: Array | None = None
+    """Prices by calendar period, from the first origin's."""
+    tail_stress: float = 1.0
     memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @property
@@ -92,25 +96,31 @@ class Line:
 
     @property
     def loss_ratios(self) -> Array:
-        given = self.settings.loss_ratio
-        if given is None:
+        if self.settings.loss_ratio is None:
             raise NotApplicable("No expected loss ratio was given.")
+        return self.per_origin("loss_ratio", self.settings.loss_ratio)
+
+    def per_origin(self, key: str, given: float | dict[str, float]) -> Array:
         if not isinstance(given, dict):
             return np.full(self.paid.shape[0], given)
         for origin in self.paid.origins:
             if origin not in given:
-                raise InputError(f"`loss_ratio` has no value for origin {origin}. Add it, or give one for all origins.")
+                raise InputError(f"`{key}` has no value for origin {origin}. Add it, or give one for all origins.")
         return np.array([given[origin] for origin in self.paid.origins])
 
     @property
     @remembered
     def pattern(self) -> Pattern:
-        return selected_pattern(self.claims, self.paid, self.settings.factors, self.settings.tail)
+        return self.pattern_of(self.paid, self.settings.factors, self.settings.tail)
 
     @property
     @remembered
     def incurred_pattern(self) -> Pattern:
-        return selected_pattern(self.claims, self.incurred, *incurred_judgement(self.settings))
+        return self.pattern_of(self.incurred, *incurred_judgement(self.settings))
+
+    def pattern_of(self, triangle: Triangle, factors: Factors, tail: TailSettings | None) -> Pattern:
+        pattern = selected_pattern(self.claims, triangle, factors, tail)
+        return replace(pattern, tail=replace(pattern.tail, factor=pattern.tail.factor * self.tail_stress))
 
     @property
     def timing(self) -> Array:
@@ -142,4 +152,4 @@ class Line:
     def earlier(self, periods: int) -> Line:
         """The line as it could have been valued `periods` diagonals ago."""
         claims = self.claims.earlier(periods)
-        return replace(self, claims=claims, settings=applicable(self.settings, claims.paid))
+        return replace(self, claims=claims, net_claims=None, settings=applicable(self.settings, claims.paid))

@@ -1,20 +1,34 @@
-"""The table of methods. An entry here puts a method in `results.json`, in the comparison and at `booked`'s disposal."""
+"""The table of methods. An entry puts a method in `results.json` and the comparison, and lets it be booked."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ..findings import InputError, Term
+import numpy as np
+
+from ..findings import InputError, NotApplicable, Notice, Term, distinct
 from ..methods.bootstrap import bootstrap
 from ..methods.chain_ladder import chain_ladder
+from ..methods.ensemble import ensemble
 from ..methods.estimate import Estimate
 from ..methods.exposure import benktander, bornhuetter_ferguson, cape_cod
+from ..methods.glm import glm, glm_bootstrap
+from ..methods.inflation import inflation_adjusted, restated
+from ..methods.lognormal import lognormal
 from ..methods.mack import mack
+from ..methods.mack_bootstrap import mack_bootstrap
 from ..methods.munich import Munich, munich
+from ..methods.munich_bootstrap import munich_bootstrap
 from .config_file import suggestion
-from .line import Line, remembered
+from .groups import member_fit
+from .line import Line, attempt, remembered
+
+REFITS = 2_000
+"""The most simulations for a bootstrap that refits a whole model each time, and is asked for a standard error."""
+
+NO_ERROR = Notice("no_standard_error", "note", "No standard error can be given. {reason}")
 
 
 @dataclass(frozen=True)
@@ -22,23 +36,60 @@ class Method:
     title: Term
     fit: Callable[[Line], Estimate]
     """Its reserve is ultimate minus paid, whichever triangle it projects."""
+    error: Callable[[Line], Estimate] | None = None
+    """A simulation that gives the standard error, where the fit has none of its own."""
+
+
+def _simulated(line: Line, most: int | None = None) -> dict[str, Any]:
+    return {"simulations": min(line.config.simulations, most or line.config.simulations), "seed": line.config.seed}
+
+
+def _paired(line: Line) -> dict[str, Any]:
+    regression = line.settings.munich_regression
+    return {"incurred_pattern": line.incurred_pattern, "paid_pattern": line.pattern, "regression": regression}
 
 
 @remembered
 def munich_pair(line: Line) -> Munich:
-    return munich(line.paid, line.incurred, paid_pattern=line.pattern, incurred_pattern=line.incurred_pattern)
+    return munich(line.paid, line.incurred, **_paired(line))
+
+
+@remembered
+def _munich_errors(line: Line) -> Any:
+    return munich_bootstrap(line.paid, line.incurred, **_paired(line), **_simulated(line, REFITS))
+
+
+@remembered
+def glm_simulation(line: Line) -> Estimate:
+    return glm_bootstrap(estimate(line, "glm"), **_simulated(line, REFITS))
 
 
 def _bootstrap(line: Line) -> Estimate:
-    config = line.config
-    return bootstrap(
+    return bootstrap(line.paid, pattern=line.pattern, process=line.config.process, by_period=True, **_simulated(line))
+
+
+def _mack_bootstrap(line: Line, prior: Any = None) -> Estimate:
+    return mack_bootstrap(line.paid, pattern=line.pattern, prior=prior, by_period=True, **_simulated(line))
+
+
+def _ensemble(line: Line) -> Estimate:
+    return ensemble(
         line.paid,
-        pattern=line.pattern,
-        simulations=config.simulations,
-        seed=config.seed,
-        process=config.process,
-        by_period=True,
+        incurred=line.claims.incurred,
+        premium=line.claims.premium,
+        pattern=attempt(lambda: line.pattern),
+        incurred_pattern=attempt(lambda: line.incurred_pattern),
     )
+
+
+def _inflation_adjusted(line: Line) -> Estimate:
+    paid, settings, index = line.paid, line.settings, line.index
+    if settings.inflation and settings.inflation.past is not None:
+        index = (1 + settings.inflation.past) ** (np.arange(paid.last_diagonal + 1) / paid.periods_per_year)
+    if not settings.inflation or index is None:
+        raise NotApplicable("No inflation was given.")
+    real = line.pattern_of(restated(paid, index), settings.factors, settings.tail)
+    return inflation_adjusted(paid, real, settings.inflation.future)
 
 
 METHODS: dict[str, Method] = {
@@ -47,12 +98,17 @@ METHODS: dict[str, Method] = {
         Term("Chain ladder, incurred"),
         lambda line: line.from_incurred(chain_ladder(line.incurred, pattern=line.incurred_pattern)),
     ),
+    "chain_ladder_inflation": Method(Term("Chain ladder, explicit inflation"), _inflation_adjusted),
     "mack": Method(Term("Mack"), lambda line: mack(line.paid, pattern=line.pattern)),
     "mack_incurred": Method(
         Term("Mack, incurred"), lambda line: line.from_incurred(mack(line.incurred, pattern=line.incurred_pattern))
     ),
-    "munich": Method(Term("Munich"), lambda line: munich_pair(line).paid),
-    "munich_incurred": Method(Term("Munich, incurred"), lambda line: line.from_incurred(munich_pair(line).incurred)),
+    "munich": Method(Term("Munich"), lambda line: munich_pair(line).paid, lambda line: _munich_errors(line).paid),
+    "munich_incurred": Method(
+        Term("Munich, incurred"),
+        lambda line: line.from_incurred(munich_pair(line).incurred),
+        lambda line: line.from_incurred(_munich_errors(line).incurred),
+    ),
     "bornhuetter_ferguson": Method(
         Term("Bornhuetter-Ferguson"),
         lambda line: bornhuetter_ferguson(line.paid, line.premium, line.loss_ratios, pattern=line.pattern),
@@ -62,12 +118,36 @@ METHODS: dict[str, Method] = {
         Term("Benktander"), lambda line: benktander(line.paid, line.premium, line.loss_ratios, pattern=line.pattern)
     ),
     "bootstrap": Method(Term("ODP bootstrap"), _bootstrap),
+    "mack_bootstrap": Method(Term("Mack bootstrap"), _mack_bootstrap),
+    "mack_bootstrap_bf": Method(
+        Term("Mack bootstrap, Bornhuetter-Ferguson"),
+        lambda line: _mack_bootstrap(line, line.premium * line.loss_ratios),
+    ),
+    "glm": Method(Term("GLM"), lambda line: glm(line.paid, power=line.settings.glm_power, pattern=line.pattern)),
+    "lognormal": Method(Term("Log-normal regression"), lambda line: lognormal(line.paid, pattern=line.pattern)),
+    "multivariate": Method(Term("Multivariate chain ladder"), lambda line: member_fit(line, "multivariate")),
+    "credibility": Method(Term("Credibility chain ladder"), lambda line: member_fit(line, "credibility")),
+    "ensemble": Method(Term("Ensemble"), _ensemble),
 }
+
+
+@remembered
+def central(line: Line, method: str) -> Any:
+    """The method's fit alone, for uses that need no standard error. Raises `NotApplicable`."""
+    if method not in METHODS:
+        raise InputError(f"there is no method `{method}`. {suggestion(method, METHODS)}")
+    return METHODS[method].fit(line)
 
 
 @remembered
 def estimate(line: Line, method: str) -> Any:
     """The method's result for the line: an `Estimate` of the method's own kind. Raises `NotApplicable`."""
-    if method not in METHODS:
-        raise InputError(f"there is no method `{method}`. {suggestion(method, METHODS)}")
-    return METHODS[method].fit(line)
+    fit, error = central(line, method), METHODS[method].error
+    if not error:
+        return fit
+    try:
+        spread = error(line)
+    except NotApplicable as refusal:
+        return replace(fit, findings=(*fit.findings, NO_ERROR(reason=refusal.reason)))
+    findings = distinct(fit.findings + spread.findings)
+    return replace(fit, standard_error=spread.standard_error, errors=spread.errors, findings=findings)

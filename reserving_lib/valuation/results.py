@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from ..findings import Finding, NotApplicable
 from ..methods.estimate import Estimate, Sample
+from ..risk.solvency import FROM_2027, UNTIL_2027
 from ..triangle import Array
+from .assumptions import judgements, sensitivities
+from .backtest import back_test
 from .book import Book
 from .booking import booked, booked_range, margin, total
+from .capital import basis, reserve_risk, risk_margin
+from .disclosures import history, risk_adjustment
+from .groups import group_fit
 from .hindsight import RUN_OFF_METHODS, last_year
 from .line import Line, attempt
 from .methods import METHODS, estimate
+from .movement import Movement, book_movement, movement
+from .net import after_reinsurance, net
+from .one_year import one_year_error, one_year_loss
+from .portfolio import correlation, portfolio
+from .previous import FORMAT
 from .ranges import Range, method_range
 from .review import findings
 
-FORMAT = 1
 Fields = dict[str, Any]
 
 
@@ -45,7 +56,21 @@ class _Writer:
             "currency": book.config.currency,
             "units": book.config.units,
             "lines": {line.key: self.line(line) for line in book.lines},
+            "multivariate": [self.or_skipped(self.multivariate, group) for group in self.groups()],
             "portfolio": self.or_skipped(self.portfolio),
+        }
+
+    def groups(self) -> list[tuple[str, ...]]:
+        return [group for group in self.book.config.multivariate if group[0] in self.book.keys]
+
+    def multivariate(self, group: tuple[str, ...]) -> Fields:
+        fit = group_fit(self.book.line(group[0]), "multivariate")
+        correlations = [[None if math.isnan(value) else value for value in row] for row in fit.correlation.tolist()]
+        return {
+            "lines": list(group),
+            "reserve": fit.reserve,
+            "standard_error": fit.standard_error,
+            "correlation": correlations,
         }
 
     def or_skipped(self, fields: Callable[..., Fields], *arguments: Any) -> Fields:
@@ -65,6 +90,11 @@ class _Writer:
             "methods": {method: self.or_skipped(self.method, line, method) for method in METHODS},
             "booked": self.or_skipped(self.booked, line),
             "run_off": {method: self.or_skipped(self.run_off, line, method) for method in RUN_OFF_METHODS},
+            "back_test": self.or_skipped(self.back_test, line),
+            "one_year": self.or_skipped(self.one_year, line),
+            "net": self.or_skipped(lambda: self.reserve(line, net(line))),
+            "movement": self.or_skipped(lambda: self.movement(movement(line))),
+            "history": attempt(history, line) or {},
         }
 
     def finding(self, one: Finding) -> Fields:
@@ -100,8 +130,8 @@ class _Writer:
         fields = {"standard_error": outcomes.undiscounted.standard_deviation, **self.levels(outcomes.undiscounted, "")}
         return fields | (self.levels(outcomes.discounted, "discounted_") if outcomes.discounted else {})
 
-    def levels(self, sample: Sample, prefix: str) -> Fields:
-        levels = self.book.config.levels
+    def levels(self, sample: Sample, prefix: str, *also: float) -> Fields:
+        levels = sorted({*self.book.config.levels, *also})
         return {
             f"{prefix}quantiles": {str(level): sample.quantile(level) for level in levels},
             f"{prefix}tvar": {str(level): sample.tail_mean(level) for level in levels},
@@ -115,6 +145,13 @@ class _Writer:
             | self.spread(outcomes)
             | {name: _sum(amounts) for name, amounts in parts.items()}
             | {"margin": margin(line), "total": total(line), "range": outcomes and outcomes.method}
+            | {"judgements": [self.labelled(one.label, worth=one.worth) for one in judgements(line)[1]]}
+            | {
+                "sensitivities": [
+                    self.labelled(one.label, change=one.change, discounted_change=one.discounted_change)
+                    for one in sensitivities(line)
+                ]
+            }
         )
 
     def run_off(self, line: Line, method: str) -> Fields:
@@ -128,7 +165,56 @@ class _Writer:
             "by_origin": found.result.tolist(),
         }
 
+    def labelled(self, label: Finding, **amounts: float | None) -> Fields:
+        return {"code": label.code, "message": self.say(label), **amounts}
+
+    def back_test(self, line: Line) -> Fields:
+        found = back_test(line)
+        return {
+            "dates": found.dates,
+            "methods": {one.method: {"error": one.error, "bias": one.bias} for one in found.scores},
+        }
+
+    def one_year(self, line: Line) -> Fields:
+        found, losses = one_year_error(line), attempt(one_year_loss, line)
+        fields = {"standard_error": found.standard_error, "by_origin": found.errors.tolist()}
+        if losses:
+            fields["bootstrap"] = {"standard_error": losses.standard_deviation, **self.levels(losses, "", 0.995)}
+        return fields
+
+    def movement(self, found: Movement) -> Fields:
+        payments = {"expected_payments": _sum(found.expected), "actual_payments": _sum(found.actual)}
+        return _present({"undiscounted": found.undiscounted, "discounted": found.discounted, **payments})
+
     def portfolio(self) -> Fields:
-        lines = [self.booked(line) for line in self.book.lines]
-        names = ("reserve", "discounted", "margin", "total")
-        return {name: sum(line[name] for line in lines) for name in names if name in lines[0]}
+        book = self.book
+        fits = [booked(line) for line in book.lines]
+        fields: Fields = {
+            "reserve": sum(fit.reserve for fit in fits),
+            "margin": sum(map(margin, book.lines)),
+            "total": sum(map(total, book.lines)),
+            "net_reserve": sum(after_reinsurance(line).reserve for line in book.lines),
+            "basis": basis(book),
+        }
+        if book.curve:
+            fields["discounted"] = sum(self.reserve(line, booked(line))["discounted"] for line in book.lines)
+        if joint := attempt(portfolio, book):
+            fields |= self.spread(Range("", joint.undiscounted, joint.discounted))
+            benefits = joint.alone(0.995) - joint.allocated(0.995)
+            fields["correlation"] = correlation(book).matrix.tolist()
+            fields["diversification"] = {
+                "benefit": _sum(benefits),
+                "by_line": dict(zip(book.keys, benefits, strict=True)),
+            }
+            fields["risk_adjustment"] = {"level": book.config.risk_adjustment, "amount": risk_adjustment(book)}
+        if risk := attempt(reserve_risk, book):
+            fields |= {"scr": risk.scr, "scr_usp": risk.specific_scr, "risk_margin": attempt(risk_margin, book)}
+            fields["risk_margin_until_2027"] = attempt(risk_margin, book, UNTIL_2027)
+            fields["risk_margin_from_2027"] = attempt(risk_margin, book, FROM_2027)
+            fields["segments"] = {
+                str(one.number): {"best_estimate": one.volume, "sigma": one.sigma, "sigma_usp": one.specific_sigma}
+                for one in risk.segments
+            }
+        if found := attempt(book_movement, book):
+            fields["movement"] = self.movement(found)
+        return _present(fields)

@@ -1,4 +1,4 @@
-"""What is wrong with a book: faults in its config, which stop a run, and findings, which go into the report."""
+"""Gathers a line's findings: from its data, its methods, and the comparison of their results."""
 
 from __future__ import annotations
 
@@ -8,17 +8,25 @@ from dataclasses import replace
 import numpy as np
 
 from ..data.checks import oddities
-from ..findings import Finding, InputError, NotApplicable, Notice, distinct
-from .book import Book
-from .booking import booked, margin, range_findings
+from ..findings import Finding, Notice, distinct
+from .booking import booked, range_findings
+from .diagnosis import failed_tests
 from .hindsight import main_run_off
 from .line import Line, attempt, remembered
 from .methods import METHODS, estimate
+from .movement import movement
+from .one_year import one_year_error
+from .portfolio import correlation
 
 SHORT_CURVE = Notice(
     "curve_extended",
     "note",
     "The discount curve ends at year {years:.0f}, before the payments do. Its last forward rate is continued.",
+)
+CURVE_DATE = Notice(
+    "curve_date",
+    "warning",
+    "The discount curve is dated {date}, which is not the valuation date. Confirm that it is meant.",
 )
 SHORTFALL = Notice(
     "run_off_shortfall",
@@ -40,53 +48,6 @@ LOSS_RATIO_GAP = Notice(
 )
 
 
-def validate(book: Book) -> None:
-    """Read everything and apply all judgement, so that bad input is refused before any work starts."""
-    _ = book.date, book.curve
-    for line in book.lines:
-        with book.blame(line.key):
-            _validate(line)
-
-
-def _validate(line: Line) -> None:
-    settings = line.settings
-    attempt(lambda: line.loss_ratios)
-    if not line.claims.incurred and (settings.incurred_factors or settings.incurred_tail):
-        raise InputError("there is judgement on incurred claims, but no `incurred` triangle. Add it.")
-    for key, untailed, pattern in (
-        ("tail", lambda: line.changed(tail=None).pattern, lambda: line.pattern),
-        (
-            "incurred_tail",
-            lambda: line.changed(tail=None, incurred_tail=None).incurred_pattern,
-            lambda: line.incurred_pattern,
-        ),
-    ):
-        if attempt(untailed):
-            try:
-                pattern()
-            except NotApplicable as error:
-                raise InputError(f"`{key}` cannot be applied. {error} Choose a constant tail.") from None
-    for method in {method for entry in settings.booked for method in entry.weights}:
-        try:
-            estimate(line, method)
-        except NotApplicable as error:
-            raise InputError(f"`booked` uses {method}, which does not apply. {error}") from None
-    if attempt(booked, line):
-        try:
-            margin(line)
-        except NotApplicable as error:
-            raise InputError(f"`margin` needs a range, and there is none. {error} Remove the margin.") from None
-
-
-def require_booked(book: Book) -> None:
-    """A report needs a reserve for every line."""
-    for line in book.lines:
-        try:
-            booked(line)
-        except NotApplicable as error:
-            raise InputError(f"{book.path}: line {line.key}: there is no reserve to book. {error}") from None
-
-
 def data_findings(line: Line) -> tuple[Finding, ...]:
     return _named(line, iter((*line.claims.findings, *oddities(line.claims))))
 
@@ -102,15 +63,22 @@ def _named(line: Line, found: Iterator[Finding]) -> tuple[Finding, ...]:
 
 def _found(line: Line) -> Iterator[Finding]:
     yield from data_findings(line)
-    for method in METHODS:
-        if fit := attempt(estimate, line, method):
-            yield from fit.findings
+    yield from _of_methods(line)
+    yield from failed_tests(line)
+    if (year := attempt(one_year_error, line)) and (whole := attempt(estimate, line, "mack")):
+        yield from (finding for finding in year.findings if finding not in whole.findings)
+    if len(line.book.all_keys) > 1 and (line.config.correlation != "standard" or not line.settings.segment):
+        yield from correlation(line.book).findings
     if chosen := attempt(booked, line):
         yield from chosen.findings
         yield from range_findings(line)
         paying = np.flatnonzero(chosen.cash_flows)
         if (curve := line.book.curve) and paying.size and line.times(paying[-1] + 1)[-1] > curve.maturities[-1]:
             yield SHORT_CURVE(years=float(curve.maturities[-1]))
+        if curve and curve.reference_date and curve.reference_date != line.paid.valuation_date:
+            yield CURVE_DATE(date=curve.reference_date)
+        if moved := attempt(movement, line):
+            yield from moved.findings
     yield from _disagreements(line)
     if main := attempt(main_run_off, line):
         result, opening = float(main[1].result.sum()), float(main[1].opening.sum())
@@ -127,3 +95,16 @@ def _disagreements(line: Line) -> Iterator[Finding]:
         expected = float(prior.prior.sum() / line.premium.sum())
         if abs(expected - cape_cod.loss_ratio) > 0.15 * expected:
             yield LOSS_RATIO_GAP(expected=expected, shown=cape_cod.loss_ratio)
+
+
+def _of_methods(line: Line) -> Iterator[Finding]:
+    """A finding of a method that no reported figure rests on is for information, and bears that method's name."""
+    in_use = {"chain_ladder", "chain_ladder_incurred", line.config.range}
+    in_use.update(method for entry in line.settings.booked for method in entry.weights)
+    seen: set[str] = set()
+    for method in sorted(METHODS, key=lambda method: method not in in_use):
+        fit = attempt(estimate, line, method)
+        for finding in (one for one in (fit.findings if fit else ()) if one.message not in seen):
+            seen.add(finding.message)
+            aside = replace(finding, severity="note", subject=finding.subject or METHODS[method].title)
+            yield finding if method in in_use or finding.severity == "serious" else aside

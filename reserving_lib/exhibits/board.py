@@ -1,0 +1,73 @@
+"""What `board.pdf` adds to the summary: its key charts, and the actuary's own words."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..risk.annual import sum_by_year, year_count
+from ..valuation.attachments import markdown
+from ..valuation.booking import booked, total
+from ..valuation.line import attempt
+from ..valuation.movement import book_movement
+from ..valuation.portfolio import portfolio
+from .bootstrap import Simulated
+from .chapter import Blocks, Chapter, counted, exhibit
+from .risk import by_year
+from .summary import Overview
+
+
+class KeyCharts(Overview, Simulated):
+    def result(self) -> str:
+        flows = self._flows()
+        return self._("Payments of {amount:money} are expected in the next twelve months.", amount=flows[0])
+
+    def _flows(self) -> np.ndarray:
+        yearly = [by_year(booked(line).cash_flows, line.paid.periods_per_year) for line in self.book.lines]
+        return np.sum([np.pad(one, (0, max(map(len, yearly)) - len(one))) for one in yearly], axis=0)
+
+    @exhibit
+    def lines(self) -> Blocks:
+        if len(self.book.lines) > 1:
+            amounts = np.array(self.grouped(total), dtype=float)
+            with self.chart() as chart:
+                chart.spans([name for name, _lines in self.groups], 0 * amounts, amounts, range(len(amounts)))
+            yield self.figure(self._("The reserve by line of business"), chart)
+
+    @exhibit
+    def timing(self) -> Blocks:
+        _, lines, flows = self._, self.book.lines, self._flows()
+        years = max(year_count(line.paid) for line in lines)
+        reserves = np.sum([sum_by_year(line.paid, booked(line).by_origin, years) for line in lines], axis=0)
+        last = self.book.date.year if self.book.date else years
+        with self.chart(panels=2, height=1.9) as chart:
+            chart.bars([str(year) for year in range(last - years + 1, last + 1)], {"": reserves}, x=_("Accident year"))
+            chart.bars(counted(len(flows)), {"": flows}, x=_("Year from valuation"), panel=1)
+        yield self.figure(_("The best estimate, by when the accidents happened and by when it will be paid"), chart)
+
+    @exhibit
+    def uncertainty(self) -> Blocks:
+        _ = self._
+        if joint := attempt(portfolio, self.book):
+            yield self.histogram(
+                _("Distribution of the portfolio's future payments"), joint.undiscounted, _("Best estimate")
+            )
+
+    @exhibit
+    def movement(self) -> Blocks:
+        if found := attempt(book_movement, self.book):
+            yield self.waterfall_chart(self._("Movement in the booked reserve"), found)
+
+
+class Opinion(Chapter):
+    @exhibit
+    def words(self) -> Blocks:
+        _, config = self._, self.book.config
+        for title, path in ((_("Commentary"), config.commentary), (_("Opinion"), config.opinion)):
+            if path:
+                yield self.heading(title)
+                yield {"kind": "prose", "text": markdown(path), "maths": False}
+
+    @exhibit
+    def signature(self) -> Blocks:
+        if signatory := self.book.config.signatory:
+            yield {"kind": "signature", "text": signatory.name, "label": signatory.role}

@@ -1,0 +1,95 @@
+"""The chapter on the booked reserve: what was chosen, what each judgement is worth, and the sensitivities."""
+
+from __future__ import annotations
+
+from ..valuation.assumptions import choice, judgements, sensitivities
+from ..valuation.booking import margin, total
+from ..valuation.net import net
+from .chapter import Blocks, Chapter, exhibit
+from .tables import SUM, Column
+
+
+class Booking(Chapter):
+    def result(self) -> str:
+        _, (plain, steps) = self._, judgements(self.line)
+        if not steps:
+            return _("The booked reserve is {total:money}: the chain ladder, unadjusted.", total=total(self.line))
+        return _(
+            "The booked reserve is {total:money}. Judgement accounts for {change:+money} of it.",
+            total=total(self.line),
+            change=None if plain is None else total(self.line) - plain,
+        )
+
+    @exhibit
+    def judgements(self) -> Blocks:
+        _, (plain, steps) = self._, judgements(self.line)
+        if not steps:
+            return
+        if measured := [step for step in steps if step.worth]:
+            largest = max(measured, key=lambda step: abs(step.worth or 0))
+            yield self.text(
+                _("The largest effect is {worth:+money} ({label}).", worth=largest.worth, label=largest.label)
+            )
+        yield self.table(
+            self.about_line(_("From the plain chain ladder to the booked reserve")),
+            Column(
+                _("Judgement"), [_("Plain chain ladder"), *(step.label for step in steps)], "text", _("Booked reserve")
+            ),
+            Column(_("Amount"), [plain, *(step.worth for step in steps)], total=total(self.line)),
+            Column(_("Reason"), ["", *(step.reason for step in steps)], "text"),
+        )
+
+    @exhibit
+    def origins(self) -> Blocks:
+        _, line, fit = self._, self.line, self.estimate()
+        if not judgements(line)[1]:
+            return  # the chain ladder's own table is the booked one
+        columns = [Column(_("Basis"), [choice(entry) for entry in fit.entries], "text")]
+        if line.settings.floor_ibnr or line.settings.expenses:
+            columns.append(Column(_("Selected"), fit.selected, total=SUM))
+            columns += [Column(_("Floor"), fit.floor, total=SUM)] * bool(line.settings.floor_ibnr)
+            columns += [Column(_("Expenses"), fit.expenses, total=SUM)] * bool(line.settings.expenses)
+        columns.append(Column(_("Best estimate"), fit.by_origin, total=SUM))
+        if line.case_reserves is not None:
+            columns.append(Column(_("Of which RBNS"), line.case_reserves, total=SUM))
+            columns.append(Column(_("Of which IBNR"), fit.claims - line.case_reserves, total=SUM))
+        yield self.by_origin(_("Best estimate by origin"), *columns)
+        if rule := line.settings.margin:
+            if rule.quantile:
+                how = _("It raises the reserve to the {level} quantile.", level=_.level(rule.quantile))
+            else:
+                how = _("In standard deviations, it is {count:.2f}.", count=rule.standard_deviations)
+            yield self.text(_("A prudence margin of {margin:money} comes on top.", margin=margin(line)), how)
+
+    @exhibit
+    def reinsurance(self) -> Blocks:
+        _, line = self._, self.line
+        if line.settings.reinsurance:
+            gross, kept = self.estimate().by_origin, net(line).by_origin
+            yield self.by_origin(
+                _("Best estimate, from gross to net of reinsurance"),
+                Column(_("Gross"), gross, total=SUM),
+                Column(_("Reinsurers' share"), gross - kept, total=SUM),
+                Column(_("Net"), kept, total=SUM),
+                note=_("Nothing is deducted for the risk that a reinsurer fails."),
+            )
+
+    @exhibit
+    def sensitivities(self) -> Blocks:
+        _, cases, reserve = self._, sensitivities(self.line), self.estimate().reserve
+        largest = max(cases, key=lambda case: abs(case.change))
+        yield self.text(
+            _(
+                "Of the sensitivities, the largest is {change:+money} ({label}).",
+                change=largest.change,
+                label=largest.label,
+            )
+        )
+        columns = [
+            Column(_("If instead"), [case.label for case in cases], "text"),
+            Column(_("Best estimate"), [reserve + case.change for case in cases]),
+            Column(_("Change"), [case.change for case in cases], "+amount"),
+        ]
+        if self.book.curve:
+            columns.append(Column(_("Change, discounted"), [case.discounted_change for case in cases], "+amount"))
+        yield self.table(self.about_line(_("Sensitivities of the best estimate")), *columns)

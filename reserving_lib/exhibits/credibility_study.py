@@ -1,0 +1,90 @@
+"""The simulation study of the credibility chain ladder."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..methods.credibility_study import Accuracy, Study, calibrate, credibility_study, paper_calibration
+from ..triangle import Array
+from ..valuation.line import Line
+from .chapter import Blocks, Chapter, counted, exhibit
+from .tables import Column
+
+ITERATIONS_PER_SIMULATION = 5
+"""The default 10,000 simulations give the paper's 50,000 iterations."""
+
+
+class CredibilityStudy(Chapter):
+    @cached_property
+    def segments(self) -> list[Line]:
+        """The first credibility group of the config. Without one, the study rests on the paper's table."""
+        return [self.book.line(key) for key in next(iter(self.book.config.credibility), ())]
+
+    @cached_property
+    def studies(self) -> dict[str, Study]:
+        _, config, lines = self._, self.book.config, self.segments
+        world = (
+            calibrate([one.paid for one in lines], patterns=[one.pattern for one in lines])
+            if lines
+            else paper_calibration()
+        )
+        size = ITERATIONS_PER_SIMULATION * config.simulations
+        return {
+            _("Shifted gamma"): credibility_study(world, prior="gamma", simulations=size, seed=config.seed),
+            _("Beta"): credibility_study(world, prior="beta", simulations=size, seed=config.seed),
+            _("Half beta, half uniform"): credibility_study(world, prior="mixture", simulations=size, seed=config.seed),
+        }
+
+    @property
+    def gamma(self) -> Study:
+        return next(iter(self.studies.values()))
+
+    def result(self) -> str:
+        chain_ladder, *_others, eblup = self.gamma.portfolio.relative
+        return self._(
+            "In simulated portfolios, the typical error of the reserve is {eblup:.1%} with credibility (EBLUP) and "
+            "{chain_ladder:.1%} with separate chain ladders.",
+            eblup=eblup,
+            chain_ladder=chain_ladder,
+        )
+
+    def _columns(self, errors: Array) -> list[Column]:
+        names = self._("Chain ladder"), "BLP", "BLUP", "EBLUP"
+        return [Column(name, values, ".1%") for name, values in zip(names, errors, strict=True)]
+
+    @exhibit
+    def priors(self) -> Blocks:
+        _, studies = self._, self.studies
+        source = (
+            _("The study is calibrated on this report's segments.")
+            if self.segments
+            else _("The study is calibrated on table 1 of the paper.")
+        )
+        yield self.text(source, _("Iterations for each prior: {count}.", count=self.gamma.simulations))
+        yield self.bullets(("", _.say(finding)) for finding in self.gamma.findings)
+        yield self.table(
+            _("Relative error of the portfolio's reserve, by prior"),
+            Column(_("Prior distribution"), list(studies), "text"),
+            *self._columns(np.transpose([study.portfolio.relative for study in studies.values()])),
+        )
+
+    @exhibit
+    def breakdown(self) -> Blocks:
+        _, study = self._, self.gamma
+        segments = [line.name for line in self.segments] or counted(len(study.by_segment.mean))
+        parts: list[tuple[str, Column, Accuracy]] = [
+            (
+                _("Relative error by segment, with the gamma prior"),
+                Column(_("Segment"), segments, "text"),
+                study.by_segment,
+            ),
+            (
+                _("Relative error by origin, with the gamma prior"),
+                Column(_("Origin"), study.origins, "text"),
+                study.by_origin,
+            ),
+        ]
+        for caption, labels, accuracy in parts:
+            yield self.table(caption, labels, *self._columns(accuracy.relative))

@@ -1,0 +1,97 @@
+"""The chapter that tests the chain ladder's assumptions."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..methods.diagnostics import Untested, Verdict, intercepts, link_ratio_spread, weighted_residuals
+from ..triangle import Array
+from ..valuation.diagnosis import diagnosis
+from ..valuation.line import attempt
+from .blocks import Block
+from .chapter import SHOWN_ROWS, Blocks, Chapter, counted, exhibit
+from .tables import Column
+
+
+class Residuals(Chapter):
+    def residual_plots(self, caption: str, residuals: Array, *, by_step: bool = False) -> Block:
+        """By origin, age and calendar period. A step's residual belongs to the period in which the step ends."""
+        _, origins = self._, self.line.paid.origins
+        rows, columns = np.indices(residuals.shape).reshape(2, -1)
+        periods = self.line.paid.last_diagonal + 1
+        panels = (
+            (rows, origins, self.origin_title),
+            (columns, counted(residuals.shape[1]), _("Step") if by_step else self.age_title),
+            (rows + columns + by_step, origins if periods == len(origins) else counted(periods), _("Calendar period")),
+        )
+        with self.chart(panels=3, height=1.8) as chart:
+            for panel, (places, labels, title) in enumerate(panels):
+                chart.scatter(places, residuals.ravel(), x=title, labels=labels, panel=panel)
+        return self.figure(self.about_line(caption), chart)
+
+
+class Diagnostics(Residuals):
+    def result(self) -> str:
+        _, tests = self._, [test for _subject, test in diagnosis(self.line) if isinstance(test, Verdict)]
+        if not tests:
+            return _("There is too little data to test the assumptions.")
+        return _("Tests passed: {passed} of {count}.", passed=sum(test.passed for test in tests), count=len(tests))
+
+    @exhibit
+    def verdicts(self) -> Blocks:
+        _, rows = self._, diagnosis(self.line)
+        tests = [test if isinstance(test, Verdict) else None for _subject, test in rows]
+        if not any(tests):
+            return
+        failed = [test for test in tests if test and not test.passed]
+        if any(finding.severity != "note" for test in failed for finding in test.findings):
+            yield self.text(_("An important assumption fails, so the textbook ranges are likely to be too narrow."))
+        else:
+            yield self.text(_("No test speaks strongly against the chain ladder."))
+        subjects = Column(_("Triangle"), [subject for subject, _test in rows], "text")
+        yield self.table(
+            self.about_line(_("Tests of the assumptions")),
+            Column(_("Test"), [test.name for _subject, test in rows], "text"),
+            *[subjects] * (len(set(subjects.values)) > 1),
+            Column(_("Statistic"), [test.statistic if test else None for test in tests], ".2f"),
+            Column(_("Accepted from"), [test.low if test and test.low is not None else "" for test in tests], ".2f"),
+            Column(_("Accepted to"), [test.high if test and test.high is not None else "" for test in tests], ".2f"),
+            Column(_("p-value"), [test.p_value if test and test.p_value is not None else "" for test in tests], ".3f"),
+            Column(_("Verdict"), [self._verdict(test) for _subject, test in rows], "text"),
+        )
+
+    def _verdict(self, test: Verdict | Untested) -> str:
+        _ = self._
+        if isinstance(test, Untested):
+            return _.say(test.reason)
+        return _("Passed.") if test.passed else " ".join([_("Failed."), *map(_.say, test.findings)])
+
+    @exhibit
+    def steps(self) -> Blocks:
+        _, pattern = self._, self.line.pattern
+        spreads = [one for one in attempt(link_ratio_spread, pattern) or () if one.standard_deviation is not None]
+        if not spreads:
+            return
+        lines = {one.step: one for one in attempt(intercepts, pattern) or ()}
+        fits = [lines.get(spread.step) for spread in spreads]
+        long = len(spreads) > SHOWN_ROWS + 6
+        yield self.table(
+            self.about_line(_("Spread of the paid link ratios, and the intercept regression")),
+            Column(_("Step"), [str(one.step) for one in spreads], "text"),
+            Column(_("Lowest"), [one.minimum for one in spreads], ".3f"),
+            Column(_("Mean"), [one.mean for one in spreads], ".3f"),
+            Column(_("Highest"), [one.maximum for one in spreads], ".3f"),
+            Column(_("Standard deviation"), [one.standard_deviation for one in spreads], ".3f"),
+            Column(_("Intercept"), [fit.intercept if fit else None for fit in fits]),
+            Column(_("p-value"), [fit.p_value if fit else None for fit in fits], ".3f"),
+            Column(_("Outliers"), [", ".join(one.outliers) for one in spreads], "text"),
+            styles=dict.fromkeys(range(SHOWN_ROWS, len(spreads)) if long else (), "detail"),
+            note=_("The remaining rows are in the workbook.") * long,
+        )
+
+    @exhibit
+    def residuals(self) -> Blocks:
+        if (residuals := attempt(weighted_residuals, self.line.pattern)) is not None:
+            yield self.residual_plots(
+                self._("Weighted residuals of the paid link ratios, and their means"), residuals, by_step=True
+            )

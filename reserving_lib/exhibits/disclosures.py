@@ -1,0 +1,110 @@
+"""The appendix of disclosures: Solvency II's S.19.01 and IFRS 17's claims development."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..findings import Term
+from ..risk.solvency import SEGMENTS
+from ..triangle import Array
+from ..valuation.disclosures import IFRS_YEARS, Template, development, liability, s19
+from ..valuation.line import Line
+from .blocks import Block
+from .chapter import Blocks, Chapter, exhibit
+from .tables import SUM, Column
+
+TITLES = {
+    "paid": Term("claims paid, non-cumulative"),
+    "best_estimate": Term("undiscounted best estimate"),
+    "rbns": Term("case reserves (RBNS)"),
+}
+SIDES = {
+    "paid": (Term("In current year"), Term("Sum of years")),
+    "best_estimate": (Term("Year end, discounted"),),
+    "rbns": (Term("Year end"),),
+}
+
+
+def _blanked(values: Array) -> list[Any]:
+    return ["" if np.isnan(value) else value for value in values]
+
+
+class Disclosures(Chapter):
+    def result(self) -> str:
+        _, found = self._, liability(self.book)
+        if found.risk_adjustment is None:
+            return _("No risk adjustment can be given, because some line has no range.")
+        return _(
+            "The IFRS 17 risk adjustment is {adjustment:money}, at a confidence level of {level}.",
+            adjustment=found.risk_adjustment,
+            level=_.level(self.book.config.risk_adjustment),
+        )
+
+    @exhibit
+    def ifrs17(self) -> Blocks:
+        _, found, owed = self._, development(self.book.lines), liability(self.book)
+        recent = np.s_[-IFRS_YEARS:, :IFRS_YEARS]
+        ultimates, years = (found.paid + found.claims)[recent], found.years[-IFRS_YEARS:]
+        paid, claims = (np.fliplr(table).diagonal()[-IFRS_YEARS:] for table in (found.paid, found.claims))
+        labels = [_("At year end"), *(_("Year {number}", number=later + 1) for later in range(1, len(years)))]
+        labels += [_("Current estimate"), _("Paid to date"), _("Reserve")]
+        body = np.column_stack([ultimates, paid + claims, paid, claims])
+        yield self.table(
+            _("Estimates of ultimate claims by accident year, undiscounted"),
+            Column(_("Estimate"), labels, "text"),
+            *(Column(year, _blanked(column)) for year, column in zip(years, body, strict=True)),
+            styles={len(years): "total", len(years) + 2: "strong"},
+            marks={(age, year + 1): "projected" for year, age in np.argwhere(found.recalculated[recent])},
+            note=self._recalculated(found.recalculated[recent]),
+            unit_in_caption=True,
+        )
+        items = {
+            _("Reserve for the accident years above"): owed.recent_years,
+            _("Reserve for earlier years"): owed.earlier_years,
+            _("Expenses"): owed.expenses,
+            _("Discounting"): owed.discounting,
+            _("Risk adjustment"): owed.risk_adjustment,
+        }
+        yield self.table(
+            _("Liability for incurred claims"),
+            Column(_("Item"), list(items), "text"),
+            Column(_("Amount"), list(items.values()), total=SUM),
+        )
+
+    @exhibit
+    def solvency(self) -> Blocks:
+        _, net = self._, self.book.config.basis == "net"
+        groups: dict[str, list[Line]] = {}
+        for line in self.book.lines:
+            segment = line.settings.segment
+            groups.setdefault(_(SEGMENTS[segment][0]) if segment else line.name, []).append(line)
+        for name, lines in groups.items():
+            for kind, template in s19(development(lines), net=net).items():
+                caption = f"S.19.01, {name}: {_(TITLES[kind])}, {_('net') if net else _('gross')}"
+                yield self._template(caption, template, SIDES[kind])
+
+    def _template(self, caption: str, template: Template, sides: tuple[Term, ...]) -> Block:
+        _ = self._
+        names = [year or _("Prior") for year in template.years] + [_("Total")]
+        headers = [str(age) if age < 15 else "15+" for age in range(template.development_years)] + list(map(_, sides))
+        table = self.table(
+            caption,
+            Column(
+                _("Accident year"),
+                [f"{code} {name}" for code, name in zip(template.row_codes, names, strict=True)],
+                "text",
+            ),
+            *(Column(header, _blanked(column)) for header, column in zip(headers, template.cells.T, strict=True)),
+            styles={len(names) - 1: "total"},
+            marks={(row, column + 1): "projected" for row, column in np.argwhere(template.recalculated)},
+            note=self._recalculated(template.recalculated),
+            unit_in_caption=True,
+        )
+        for column, code in zip(table["columns"][1:], template.column_codes, strict=True):
+            column["unit"] = code
+        return table
+
+    def _recalculated(self, cells: np.ndarray) -> str:
+        return self._("Shaded amounts in italics are recalculated, not those reported at the time.") * bool(cells.any())

@@ -1,0 +1,101 @@
+"""The chapters on the GLM and on log-normal regression."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..valuation.line import attempt
+from ..valuation.methods import glm_simulation
+from .blocks import Block
+from .chapter import MOST_ROWS, Blocks, exhibit
+from .diagnostics import Residuals
+from .mack import error_columns, with_error
+from .tables import SUM, Column
+
+
+class Regression(Residuals):
+    method: str
+
+    def result(self) -> str:
+        return with_error(self._, self.estimate(self.method))
+
+    @exhibit
+    def coefficients(self) -> Blocks:
+        _, table = self._, self.estimate(self.method).coefficients
+        kinds = {"intercept": _("Intercept"), "origin": self.origin_title, "age": self.age_title}
+        count = len(table.values)
+        long = count > 2 * MOST_ROWS
+        yield self.table(
+            self.about_line(_("Coefficients, on the logarithmic scale")),
+            Column(
+                _("Parameter"),
+                [f"{kinds[k]} {x}".strip() for k, x in zip(table.kinds, table.labels, strict=True)],
+                "text",
+            ),
+            Column(_("Estimate"), table.values, ".4f"),
+            Column(_("Standard error"), [None] * count if table.errors is None else table.errors, ".4f"),
+            Column(_("p-value"), [None] * count if table.p_values is None else table.p_values, ".4f"),
+            styles=dict.fromkeys(range(MOST_ROWS, count) if long else (), "detail"),
+            note=_("The remaining rows are in the workbook.") * long,
+        )
+
+    @exhibit
+    def residuals(self) -> Blocks:
+        if (fit := self.estimate(self.method)).degrees_of_freedom > 0:
+            yield self.residual_plots(self._("Scaled residuals of the payments, and their means"), fit.residuals)
+
+    def _reserves(self, caption: str, fit: Any, *more: Column) -> Block:
+        _ = self._
+        errors = [] if fit.errors is None else error_columns(_, fit)
+        notes = " ".join(map(_.say, fit.findings))
+        return self.by_origin(caption, Column(_("Reserve"), fit.by_origin, total=SUM), *errors, *more, note=notes)
+
+
+class Glm(Regression):
+    method = "glm"
+
+    @exhibit
+    def reserves(self) -> Blocks:
+        _, fit, simulated = self._, self.estimate("glm"), attempt(glm_simulation, self.line)
+        yield self.text(
+            _(
+                "Variance power: {power:.2f}; dispersion: {dispersion:.4g}; deviance: {deviance:.5g}; degrees of "
+                "freedom: {freedom}.",
+                power=fit.power,
+                dispersion=fit.dispersion,
+                deviance=fit.deviance,
+                freedom=fit.degrees_of_freedom,
+            )
+        )
+        more = []
+        if simulated and simulated.errors is not None:
+            more.append(Column(_("Simulated standard deviation"), simulated.errors, total=simulated.standard_error))
+        yield self._reserves(_("Reserves by the GLM"), fit, *more)
+        for finding in glm_simulation(self.line).findings:  # where it cannot be simulated, this says why
+            if finding not in fit.findings:
+                yield self.note(_.say(finding))
+
+
+class LogNormal(Regression):
+    method = "lognormal"
+
+    @exhibit
+    def reserves(self) -> Blocks:
+        _, fit = self._, self.estimate("lognormal")
+        interval = attempt(fit.interval, 0.9)
+        yield self.text(
+            _("The residual variance is {variance:.4f}.", variance=fit.sigma2),
+            _("The 90% interval runs from {low:money} to {high:money}.", low=interval[0], high=interval[1])
+            if interval
+            else "",
+        )
+        yield self._reserves(_("Reserves by log-normal regression"), fit)
+
+    @exhibit
+    def forecasts(self) -> Blocks:
+        _, fit, paid = self._, self.estimate("lognormal"), self.line.paid
+        cells = np.where(paid.future, fit.forecasts, paid.increments)
+        table = self.grid(_("Payments by age, observed and forecast"), paid, cells, marks={"projected": paid.future})
+        yield table | {"workbook_only": paid.shape[1] > MOST_ROWS}

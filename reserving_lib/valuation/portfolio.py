@@ -1,0 +1,127 @@
+"""The distribution of all lines together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..findings import Finding, InputError, NotApplicable, Notice, Term
+from ..methods.bootstrap import pearson_residuals
+from ..methods.estimate import Sample
+from ..risk.aggregation import check_correlation, joined, joint_ranks, repaired, variance_shares
+from ..risk.solvency import segment_correlation
+from ..triangle import Array
+from .book import Book
+from .booking import booked_range
+from .line import Line, attempt, remembered
+
+ASSUMED = 0.5
+"""Between lines of which one has no segment: the standard formula's highest correlation between segments."""
+FEWEST_PAIRS = 10
+MOST_SIMULATIONS = 100_000
+
+NO_SEGMENT = Notice(
+    "correlation_assumed",
+    "note",
+    "A line without a Solvency II segment is taken to have a correlation of {value:.2f} with every other.",
+)
+REPAIRED = Notice(
+    "correlation_repaired", "note", "The correlations estimated pair by pair were adjusted to be consistent."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Correlation:
+    matrix: Array
+    source: Term
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    undiscounted: Sample
+    discounted: Sample | None
+    lines: list[Sample]
+    """Each line alone, undiscounted."""
+    shares: Array
+    """Each line's share of the portfolio's variance."""
+
+    def alone(self, level: float) -> Array:
+        """By line: how far its own quantile lies above its mean."""
+        return np.array([line.quantile(level) - line.mean for line in self.lines])
+
+    def allocated(self, level: float) -> Array:
+        """By line: its share of how far the portfolio's quantile lies above the mean."""
+        return self.shares * (self.undiscounted.quantile(level) - self.undiscounted.mean)
+
+
+@remembered
+def correlation(book: Book) -> Correlation:
+    given, lines = book.config.correlation, book.lines
+    if given == "residuals":
+        return _estimated(lines)
+    if given == "standard":
+        placed = [i for i, line in enumerate(lines) if line.settings.segment]
+        matrix = _uniform(ASSUMED, len(lines))
+        matrix[np.ix_(placed, placed)] = segment_correlation(
+            [line.settings.segment for line in lines if line.settings.segment]
+        )
+        assumed = (NO_SEGMENT(value=ASSUMED),) if len(placed) < len(lines) > 1 else ()
+        return Correlation(repaired(matrix), Term("the standard formula's, by segment"), assumed)
+    keys = book.all_keys
+    if isinstance(given, tuple) and {len(given), *map(len, given)} != {len(keys)}:
+        raise InputError(
+            f"`correlation` needs {len(keys)} rows of {len(keys)} numbers, in the order {', '.join(keys)}."
+        )
+    matrix = np.array(given, dtype=float) if isinstance(given, tuple) else _uniform(float(given), len(keys))
+    check_correlation(matrix, keys)
+    rows = [keys.index(key) for key in book.keys]
+    return Correlation(matrix[np.ix_(rows, rows)], Term("chosen by the actuary"))
+
+
+def _uniform(value: float, size: int) -> Array:
+    return np.where(np.eye(size), 1.0, value)
+
+
+def _estimated(lines: list[Line]) -> Correlation:
+    """From the ODP residuals of the cells that two lines share."""
+    cells = []
+    for line in lines:
+        residuals = attempt(lambda one: pearson_residuals(one.pattern).scaled, line)
+        places: Any = [] if residuals is None else np.argwhere(~np.isnan(residuals))
+        cells.append(
+            {(line.paid.grain, line.paid.origins[i], k): residuals[i, k] for i, k in places if residuals is not None}
+        )
+    matrix = np.eye(len(lines))
+    for a, b in combinations(range(len(lines)), 2):
+        pairs = np.array([(value, cells[b][cell]) for cell, value in cells[a].items() if cell in cells[b]])
+        if len(pairs) < FEWEST_PAIRS or not pairs.std(axis=0).all():
+            raise InputError(
+                f"lines {lines[a].key} and {lines[b].key} share too few residuals for `correlation: residuals`. "
+                "Give a matrix, or use the standard formula's."
+            )
+        matrix[a, b] = matrix[b, a] = np.corrcoef(pairs.T)[0, 1]
+    valid = repaired(matrix)
+    adjusted = () if np.allclose(valid, matrix) else (REPAIRED(),)
+    return Correlation(valid, Term("estimated from the residuals"), adjusted)
+
+
+@remembered
+def portfolio(book: Book, method: str | None = None) -> Portfolio:
+    """The lines' ranges about what is booked, joined. `method` takes the place of the config's `range`."""
+    ranges = []
+    for line in book.lines:
+        try:
+            ranges.append(booked_range(line, method))
+        except NotApplicable as error:
+            raise NotApplicable("{line} has no range. {reason}", line=line.name, reason=error.reason) from None
+    alone = [one.undiscounted for one in ranges]
+    if len(ranges) == 1:
+        return Portfolio(alone[0], ranges[0].discounted, alone, np.ones(1))
+    ranks = joint_ranks(correlation(book).matrix, min(book.config.simulations, MOST_SIMULATIONS), book.config.seed)
+    outcomes, values = joined(alone, ranks), [one.discounted for one in ranges if one.discounted]
+    discounted = Sample(joined(values, ranks).sum(axis=0)) if values else None
+    return Portfolio(Sample(outcomes.sum(axis=0)), discounted, alone, variance_shares(outcomes))

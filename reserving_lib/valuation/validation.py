@@ -1,0 +1,96 @@
+"""Faults in a config that only show against its data. They stop a run before any work starts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..findings import InputError, NotApplicable
+from .attachments import image, markdown
+from .book import Book
+from .booking import booked, margin
+from .config_file import suggestion
+from .line import Line, attempt
+from .methods import central
+from .movement import movement
+from .net import net
+from .portfolio import correlation
+
+
+def validate(book: Book) -> None:
+    """Read everything and apply all judgement."""
+    config, _ = book.config, (book.date, book.curve)
+    with book.blame():
+        _groups(book)
+        for path in filter(None, (config.commentary, config.opinion)):
+            markdown(path)
+        if config.logo:
+            image(config.logo)
+    for line in book.lines:
+        with book.blame(line.key):
+            _line(line)
+    with book.blame():
+        correlation(book)
+
+
+def require_booked(book: Book) -> None:
+    """A report needs a reserve for every line."""
+    for line in book.lines:
+        with book.blame(line.key), _needed("there is no reserve to book."):
+            booked(line)
+
+
+@contextmanager
+def _needed(problem: str, remedy: str = "") -> Iterator[None]:
+    """What the config asks for must apply."""
+    try:
+        yield
+    except NotApplicable as error:
+        raise InputError(f"{problem} {error} {remedy}".strip()) from None
+
+
+def _groups(book: Book) -> None:
+    for key in ("multivariate", "credibility"):
+        groups = getattr(book.config, key)
+        members = [member for group in groups for member in group]
+        for member in members:
+            if member not in book.all_keys:
+                raise InputError(f"`{key}` names `{member}`, which is not a line. {suggestion(member, book.all_keys)}")
+            if members.count(member) > 1:
+                raise InputError(f"`{key}` names line {member} twice. A line belongs to one group at most.")
+        if any(len(group) < 2 for group in groups):
+            raise InputError(f"a group in `{key}` needs at least two lines, as in [[A, B]].")
+
+
+def _line(line: Line) -> None:
+    settings = line.settings
+    attempt(lambda: line.loss_ratios)
+    if not line.claims.incurred and (settings.incurred_factors or settings.incurred_tail):
+        raise InputError("there is judgement on incurred claims, but no `incurred` triangle. Add it.")
+    if settings.reinsurance and line.config.basis == "net":
+        raise InputError("`reinsurance` would be deducted from triangles that `basis` says are net. Remove one.")
+
+    untailed = line.changed(tail=None, incurred_tail=None)
+    patterns: dict[str, Callable[[Line], object]] = {
+        "tail": lambda one: one.pattern,
+        "incurred_tail": lambda one: one.incurred_pattern,
+    }
+    for key, pattern in patterns.items():
+        if attempt(pattern, untailed):
+            with _needed(f"`{key}` cannot be applied.", "Choose a constant tail."):
+                pattern(line)
+    for method in {method for entry in settings.booked for method in entry.weights}:
+        with _needed(f"`booked` uses {method}, which does not apply."):
+            central(line, method)
+    if not attempt(booked, line):
+        return
+    with _needed("`margin` needs a range, and there is none.", "Remove the margin."):
+        margin(line)
+    if settings.reinsurance:
+        with _needed(
+            "the booked methods cannot be applied to the net triangles.", "Add `net_incurred` if they need it."
+        ):
+            net(line)
+    if line.config.previous:
+        with _needed("the previous run cannot be compared with this one."):
+            movement(line)
