@@ -154,11 +154,14 @@ def test_missing_premium_is_bad_input():
 
 
 def test_a_method_that_explodes_is_left_out_with_a_warning():
-    key = 558, "othliab"
-    paid = clrd()[key]
-    fit = ensemble(paid, incurred=paid.with_values(clrd("IncurLoss")[key].values - clrd("BulkLoss")[key].values))
-    assert {"ensemble_runaway", "ensemble_thin_data"} <= codes(fit)
-    assert fit.standard_error < 10 * paid.latest.sum()
+    # The chain ladder gives 104. With one premium in other units, Cape Cod gives about 211 × 104.
+    fit = ensemble(typed("1 100 / 1 110 / 1"), premium=[150, 150, 150e6])
+    assert (fit.reserve, fit.disagreement) == approx((104, 0))
+    assert codes(fit) == {"ensemble_runaway"}
+
+
+def test_thin_data_gets_a_warning():
+    assert "ensemble_thin_data" in codes(ensemble(typed("10 25 30 / 0 24 28 / 12 26 / 9")))
 
 
 def test_what_cannot_be_estimated_is_absent_with_a_reason():
@@ -193,5 +196,5 @@ def test_the_answer_scales_with_the_claims_and_not_with_premium(paid):
 
 
 def test_real_triangles():
-    for key, paid in list(clrd().items())[::8]:
+    for key, paid in list(clrd().items())[::3]:
         assert_sound(paid, incurred=clrd("IncurLoss")[key], premium=clrd("EarnedPremNet")[key].values[:, 0])
