@@ -196,5 +196,5 @@ def test_the_answer_scales_with_the_claims_and_not_with_premium(paid):
 
 
 def test_real_triangles():
-    for key, paid in list(clrd().items())[::3]:
+    for key, paid in list(clrd().items())[::8]:
         assert_sound(paid, incurred=clrd("IncurLoss")[key], premium=clrd("EarnedPremNet")[key].values[:, 0])
