@@ -33,6 +33,12 @@ STALE_ORIGIN = Notice(
     "Origin {origin} stops short of the latest diagonal (origins affected: {count}). It is projected from its "
     "last known amount, so its reserve includes payments that may have been made already.",
 )
+PAST_ORIGINS = Notice(
+    "development_past_origins",
+    "warning",
+    "The newest origin, {origin}, already has amounts up to age {age}. That is right for a book in run-off; if the "
+    "triangle holds projections, remove them or set the valuation date.",
+)
 NEGATIVE_CASE = Notice(
     "incurred_below_paid",
     "warning",
@@ -58,6 +64,8 @@ def oddities(claims: Claims) -> Iterator[Finding]:
             yield notice(**paid.first(cells))
     if (stale := np.flatnonzero((paid.future & (paid.diagonals <= paid.last_diagonal)).any(axis=1))).size:
         yield STALE_ORIGIN(origin=paid.origins[stale[0]], count=stale.size)
+    if paid.ages[-1]:
+        yield PAST_ORIGINS(origin=paid.origins[-1], age=int(paid.ages[-1]) + 1)
     if incurred:
         if (below := incurred.values < paid.values - 1e-9 * np.abs(paid.values)).any():
             yield NEGATIVE_CASE(**paid.first(below))

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
+from ..data import limits
+from ..data.sources import PASSWORD_REMEDY
+from ..data.text import decoded
+from ..data.text import suggestion as suggestion
 from ..findings import InputError
 from ..resources import bundled
 from .config import Config
+from .config_values import coerced
+from .config_yaml import Typed, parse_yaml
 
 
 def config_path(name: str | Path) -> Path:
@@ -24,34 +29,41 @@ def config_path(name: str | Path) -> Path:
 
 def load_config(path: Path, **overrides: Any) -> Config:
     """A file that is not YAML is a paid triangle, of a line named after the file."""
-    fields = _parsed(path) if path.suffix.lower() in (".yml", ".yaml") else {"lines": {path.stem: {"paid": path.name}}}
-    fields |= {key: value for key, value in overrides.items() if value is not None}
     try:
-        return Config.model_validate(fields, context={"folder": path.parent})
+        is_yaml = path.suffix.lower() in (".yml", ".yaml")
+        fields = _parsed(path) if is_yaml else {"lines": {path.stem: {"paid": path.name}}}
+        fields |= {
+            key: Typed(value) if type(value) is str else value for key, value in overrides.items() if value is not None
+        }
+        return Config.model_validate(coerced(fields, Config), context={"folder": path.parent})
     except ValidationError as error:
-        raise InputError(f"{path}: {_explained(error)}") from None
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    known = list(known)
-    close = difflib.get_close_matches(word.lower(), {name.lower(): name for name in known}, n=1)
-    if close:
-        return f"Did you mean `{next(name for name in known if name.lower() == close[0])}`?"
-    return f"Choose from: {', '.join(known)}."
+        message = _explained(error)
+    except InputError as error:
+        message = str(error)
+    raise InputError(f"{path}: {_without_passwords(message)}")
 
 
 def _parsed(path: Path) -> dict[str, Any]:
     try:
-        fields = yaml.safe_load(path.read_bytes())
+        with path.open("rb") as file:
+            raw = file.read(limits.YAML_BYTES + 1)
     except OSError as error:
-        raise InputError(
-            f"{path}: {error.strerror}. Check the path, or create a config with `reserving init`."
-        ) from None
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path}: this is not valid YAML: {' '.join(str(error).split())}") from None
+        raise InputError(f"{error.strerror}. Check the path, or create a config with `reserving init`.") from None
+    if len(raw) > limits.YAML_BYTES:
+        raise InputError(f"a config may hold {limits.YAML_BYTES:,} bytes at most. Keep data in files of its own.")
+    try:
+        text = decoded(raw)[0]
+    except InputError:
+        raise InputError("this is not text in one usual encoding. Save it as UTF-8.") from None
+    fields = parse_yaml(text)
     if not isinstance(fields, dict):
-        raise InputError(f"{path}: a config holds keys and values, such as `lines:`. `reserving init` writes one.")
+        raise InputError("a config holds keys and values, such as `lines:`. `reserving init` writes one.")
     return fields
+
+
+def _without_passwords(message: str) -> str:
+    """A misplaced address may be quoted in a message, perhaps cut short before its @."""
+    return re.sub(r"(://[^:/\s]*:|(?:password|passwd|pwd)=)(?!\$\{DB_PASSWORD\}@).*", r"\1***", message, flags=re.I)
 
 
 def _explained(error: ValidationError) -> str:
@@ -59,6 +71,8 @@ def _explained(error: ValidationError) -> str:
     faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     fault = faults[0]
     place, model = _walk(fault["loc"])
+    if fault["type"] == "extra_forbidden" and fault["loc"][-1] in ("password", "passwd", "pwd"):
+        return f"{place}: a config must not hold a password. {PASSWORD_REMEDY}."
     if fault["type"] == "extra_forbidden":
         return f"unknown key `{place}`. {suggestion(str(fault['loc'][-1]), model.model_fields)}"
     if fault["type"] == "missing":
@@ -66,9 +80,16 @@ def _explained(error: ValidationError) -> str:
     if fault["type"] == "value_error":
         return f"{place or 'config'}: {fault['msg'].removeprefix('Value error, ')}."
     if fault["type"] in ("model_type", "dict_type"):
-        return f"{place}: expected keys and values, but found {str(fault['input'])[:80]!r}."
+        return f"{place}: expected keys and values, but found {_quoted(fault['input'])}."
     wanted = [other["msg"].removeprefix("Input ") for other in faults if _walk(other["loc"])[0] == place]
-    return f"{place}: {str(fault['input'])[:80]!r} {'; or '.join(wanted)}."
+    return f"{place}: {_quoted(fault['input'])} {'; or '.join(wanted)}."
+
+
+def _quoted(value: object) -> str:
+    """Only single values are shown, since a block may hold a password."""
+    if isinstance(value, dict | list):
+        return "a list" if isinstance(value, list) else "a block of keys"
+    return "an empty value" if value is None else repr(str(value)[:80])
 
 
 def _walk(location: tuple[int | str, ...]) -> tuple[str, type[BaseModel]]:

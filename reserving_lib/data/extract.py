@@ -1,0 +1,130 @@
+"""The rows of a long table or a ledger as arrays, without its totals and notes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..findings import InputError
+from ..triangle import Mask
+from .claims import Tally
+from .columns import Vocabulary, amounts, hashed, settle
+from .periods import readings
+from .sources import TableSource
+from .stream import Stream
+from .text import folded, is_total
+
+AMOUNTS = ("paid", "paid_to_date", "case_change", "case_reserve", "incurred_to_date", "premium")
+MOST_TEXTS = 200_000
+"""In one column of dates or names: more than the days of five centuries."""
+
+
+@dataclass
+class Extract:
+    """`arrays` holds amounts, the hash of each claim and, for every other meaning, positions in its `texts`."""
+
+    arrays: dict[str, np.ndarray]
+    texts: dict[str, list[str]]
+    first_row: int
+    kept: Mask
+    """Which of the rows read are in `arrays`."""
+    read: Tally
+    left_out: list[Tally]
+
+    def row(self, marked: Mask) -> tuple[int, int]:
+        """The position of the first marked row, and its number in the file."""
+        position = int(np.argmax(marked))
+        return position, int(np.flatnonzero(self.kept)[position]) + self.first_row
+
+    def text(self, meaning: str, position: int) -> str:
+        return self.texts[meaning][self.arrays[meaning][position]]
+
+    def used(self, meaning: str) -> dict[int, str]:
+        """The texts that the kept rows hold."""
+        seen = np.zeros(len(self.texts[meaning]), bool)
+        seen[self.arrays[meaning]] = True
+        return {int(code): self.texts[meaning][code] for code in np.flatnonzero(seen)}
+
+
+def gather(stream: Stream, source: TableSource) -> Extract:
+    headers = source.columns.headers
+    words = {key: Vocabulary(dated=key not in ("line", "status")) for key in headers if key not in (*AMOUNTS, "claim")}
+    arrays: dict[str, np.ndarray] = {}
+    count = 0
+
+    def refuse(meaning: str, origins: np.ndarray, row: int, error: InputError) -> None:
+        origin = words["origin"].texts[origins[row]]
+        if folded(origin) != folded(headers["origin"]):  # files joined end to end repeat their header
+            raise InputError(f"row {stream.first_row + count + row}, column {headers[meaning]}: {error}")
+
+    for chunk in stream.chunks:
+        if not (size := len(chunk["origin"])):
+            continue
+        parts: dict[str, np.ndarray] = {key: vocabulary.encode(chunk[key]) for key, vocabulary in words.items()}
+        for key, part in parts.items():
+            if part.max() > MOST_TEXTS:
+                raise InputError(f"column {headers[key]} has too many different values to be `{key}`. Check `columns`.")
+        settle([chunk[key] for key in AMOUNTS if key in chunk], stream.numbers)
+        for key in AMOUNTS:
+            if key in chunk:
+                parts[key] = amounts(chunk[key], stream.numbers, partial(refuse, key, parts["origin"]))
+        if "claim" in chunk:
+            parts["claim"] = hashed(chunk["claim"])
+        for key, part in parts.items():
+            whole = arrays.setdefault(key, np.empty(0, part.dtype))
+            whole.resize(
+                count + size, refcheck=False
+            )  # in place: joining the chunks at the end would need twice the memory
+            whole[count:] = part
+        count += size
+    if not count:
+        raise InputError("there are no rows below the header. Export the data again.")
+    return _without_clutter(arrays, {key: one.texts for key, one in words.items()}, stream.first_row)
+
+
+def _without_clutter(arrays: dict[str, np.ndarray], texts: dict[str, list[str]], first_row: int) -> Extract:
+    def where(meaning: str, marks: list[bool]) -> Mask:
+        return np.array(marks)[arrays[meaning]]
+
+    when = "period" if "period" in arrays else "age"
+    figures = [arrays[key] for key in AMOUNTS if key in arrays]
+    blank = {key: where(key, [not text for text in texts[key]]) for key in ("origin", when)}
+    empty = np.logical_and.reduce([np.isnan(column) for column in figures])
+    totals = np.zeros(len(empty), bool)
+    for key in texts.keys() & {"line", "origin", when}:
+        totals |= where(key, [_names_a_total(text, exact=key == "line") for text in texts[key]])
+    if "line" in texts and totals.all():
+        totals[:] = False
+    totals &= ~empty
+    unnamed = blank["origin"] & blank[when] & ~empty & ~totals
+    if unnamed.any():
+        if "line" in texts:
+            totals |= unnamed & where("line", [is_total(text) for text in texts["line"]])
+        sums = [(np.nan_to_num(column), np.nansum(column[~unnamed & ~totals])) for column in figures]
+        totals |= unnamed & np.logical_or.reduce(
+            [np.isclose(cells, total, 1e-9, 1) & (cells != 0) for cells, total in sums]
+        )
+
+    def tallied(rows: Mask) -> tuple[int, float | None]:
+        paid = arrays.get("paid")
+        return int(rows.sum()), None if paid is None else float(np.sum(paid, where=rows & ~np.isnan(paid)))
+
+    nothing = empty & blank["origin"] & blank[when]
+    left_out = [Tally("Left out: totals", *tallied(totals)), Tally("Left out: no amounts", *tallied(empty & ~nothing))]
+    read, kept = Tally("Rows and payments read", *tallied(~nothing)), ~empty & ~totals
+    if not kept.any():
+        raise InputError("no row has an amount. Check `columns`.")
+    del figures
+    if not kept.all():
+        for key in arrays:
+            arrays[key] = arrays[key][kept]
+    return Extract(arrays, texts, first_row, kept, read, [tally for tally in left_out if tally.rows])
+
+
+def _names_a_total(text: str, *, exact: bool) -> bool:
+    """A line may be called `Total loss`, so its name must be the bare word."""
+    if exact:
+        return is_total(text) and len(folded(text).removeprefix("grand ").split()) == 1
+    return bool(text) and not readings(text) and not text.isdigit() and is_total(text)
