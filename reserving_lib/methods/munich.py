@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +10,16 @@ from ..findings import NotApplicable, Notice, Term, about
 from ..triangle import Array, Mask, Triangle, divide
 from .estimate import Estimate
 from .pattern import ROUNDING, Pattern, pattern_for, volume_sigma
+from .robust import Regression, slopes
 
 INCURRED = Term("Incurred")
 FEW_RATIOS = 3
 LEVERAGE = 3.0
 """A rho from `FEW_RATIOS` ratios or fewer is distrusted if sigma / rho is this many times that of any other step."""
+FAR, RUNAWAY = 0.5, 3.0
+"""An overshoot of this share of what is left to pay is reported, and refused."""
+IMMATERIAL = 0.001
+"""For that purpose, at least this share of the ultimate is left to pay."""
 
 UNSTABLE_STEP = Notice(
     "munich_unstable_step",
@@ -28,6 +32,11 @@ NO_SPREAD = Notice(
     "note",
     "The paid-to-incurred ratios show no spread at step {step}, so no correction is made there "
     "(steps affected: {count}).",
+)
+OVERSHOOT = Notice(
+    "munich_overshoot",
+    "warning",
+    "The correction lands far outside both the paid and the incurred chain ladder, so it deserves little weight.",
 )
 NEGATIVE_LAMBDA = Notice(
     "munich_negative_lambda",
@@ -82,7 +91,7 @@ class Munich:
 
 def least_squares(x: Array, y: Array) -> float:
     """The slope of a line through the origin."""
-    return float(x @ y / (x @ x))
+    return float(slopes(x, y, "least_squares"))
 
 
 def munich(
@@ -91,21 +100,22 @@ def munich(
     *,
     paid_pattern: Pattern | None = None,
     incurred_pattern: Pattern | None = None,
-    regression: Callable[[Array, Array], float] = least_squares,
+    regression: Regression = "least_squares",
 ) -> Munich:
     """Project both triangles together. For either triangle A, with B the other and ratio = ΣB / ΣA:
 
         A(k + 1) = f(k) A(k) + lambda × sigma(k) / rho(k) × (B(k) − ratio(k) A(k))
 
-    Lambda is the slope of the factor residuals on the ratio residuals.
+    Lambda is the slope of the factor residuals on the ratio residuals, through the origin: by
+    "least_squares", "huber", "bisquare", "lts" (least trimmed squares) or a function of the two.
     """
     paid.require_same_shape(incurred)
     sides = _side(pattern_for(paid, paid_pattern), incurred), _side(pattern_for(incurred, incurred_pattern), paid)
     if any(np.count_nonzero(side.pairs[0]) < 3 for side in sides):
         raise NotApplicable("Too few paid-to-incurred ratios differ for the Munich correction to be estimated.")
-    slopes = [regression(*side.pairs) for side in sides]
+    lambdas = [float(slopes(*side.pairs, regression)) for side in sides]
     unstable = _unstable(sides[0]) | _unstable(sides[1])
-    corrections = [np.where(unstable, 0.0, slope * side.leverage) for slope, side in zip(slopes, sides, strict=True)]
+    corrections = [np.where(unstable, 0.0, slope * side.leverage) for slope, side in zip(lambdas, sides, strict=True)]
 
     squares = np.array([paid.values, incurred.values])
     for k in range(paid.shape[1] - 1):
@@ -115,11 +125,14 @@ def munich(
             gap = b - side.ratio[k] * a if corrections[own][k] else 0.0
             squares[own, rows, k + 1] = side.pattern.factors[k] * a + corrections[own][k] * gap
 
+    if not (overshoot := _overshoot(sides, squares)) <= RUNAWAY:
+        raise NotApplicable("The Munich correction runs away from both the paid and the incurred chain ladder.")
     shared = tuple(UNSTABLE_STEP(step=int(k) + 1) for k in np.flatnonzero(unstable))
+    shared += (OVERSHOOT(),) if overshoot > FAR else ()
     if (flat := np.flatnonzero(~(sides[0].rho[:-1] > 0))).size:
         shared += (NO_SPREAD(step=int(flat[0]) + 1, count=flat.size),)
     results = []
-    for side, slope, correction, square in zip(sides, slopes, corrections, squares, strict=True):
+    for side, slope, correction, square in zip(sides, lambdas, corrections, squares, strict=True):
         findings = side.pattern.findings + ((NEGATIVE_LAMBDA(slope=slope),) if slope < 0 else ())
         results.append(
             MunichSide(
@@ -158,3 +171,12 @@ def _denoised(differences: Array) -> Array:
 def _unstable(side: Side) -> Mask:
     few = side.ratio_counts[:-1] <= FEW_RATIOS
     return few & (side.leverage > LEVERAGE * side.leverage[~few].max(initial=1.0))
+
+
+def _overshoot(sides: tuple[Side, Side], squares: Array) -> float:
+    """The correction should land each origin between its two chain ladders. How far outside them it lands in all,
+    as a share of what is left to pay by the chain ladder that leaves more."""
+    separate = np.array([side.pattern.project()[:, -1] for side in sides])
+    outside = np.abs(squares[..., -1] - np.clip(squares[..., -1], separate.min(axis=0), separate.max(axis=0)))
+    left = np.abs(separate - sides[0].pattern.triangle.latest).max(axis=0).sum()
+    return float(divide(outside.sum(axis=1).max(), max(left, IMMATERIAL * np.abs(separate).sum(axis=1).max()), 0.0))
