@@ -1,7 +1,9 @@
 """What the tests share: the reference triangles and results, the awkward triangles, and ways to run the product."""
 
+import html
 import importlib.util
 import json
+import re
 import subprocess
 import sys
 from fnmatch import fnmatchcase
@@ -10,12 +12,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pypdf
 import pytest
 import yaml
 from hypothesis import settings
 from hypothesis import strategies as st
 
 from reserving_lib import NotApplicable, Triangle
+from reserving_lib.report.figures import results_json
+from reserving_lib.report.freeze import freeze_inputs
 from reserving_lib.risk.discounting import Curve
 from reserving_lib.valuation.book import Book
 
@@ -191,7 +196,7 @@ def write_config(folder, lines, **keys):
             path = folder / f"{number}_{role}.csv"
             if isinstance(value, Triangle):
                 line[role] = {"file": write_triangle(path, value), "cumulative": True}
-            elif role == "premium" and not isinstance(value, str):
+            elif role == "premium" and isinstance(value, list):
                 pd.DataFrame({"origin": range(2012, 2012 + len(value)), "premium": value}).to_csv(path, index=False)
                 line[role] = path.name
     fields = {"simulations": 500, **keys, "lines": lines}
@@ -201,6 +206,23 @@ def write_config(folder, lines, **keys):
 
 def book_of(folder, lines, **keys):
     return Book(write_config(folder, lines, **keys))
+
+
+def stored_run(book, folder):
+    """The part of a run's folder that a later run reads."""
+    freeze_inputs(book, folder / "inputs")
+    (folder / "results.json").write_text(results_json(book), encoding="utf-8")
+
+
+def pages(pdf):
+    """The text of each page, with every kind of space made a plain one."""
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(pdf).pages]
+
+
+def html_text(path):
+    """What a reader sees, charts included."""
+    markup = re.sub(r"<style.*?</style>", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
 
 
 def reserving(*arguments, status=0, **options):

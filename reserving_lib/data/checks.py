@@ -48,7 +48,7 @@ NEGATIVE_CASE = Notice(
 SUMMED_BALANCES = Notice(
     "balances_summed",
     "serious",
-    "Incurred is {ratio:.1f} times paid on origin {origin}, which is mature, and is still rising. Case reserves "
+    "Incurred is {ratio:.1f} times paid on origin {origin}, which is mature, and has not come down. Case reserves "
     "seem to have been added up as if they were payments. Do not rely on any figure from the incurred triangle.",
 )
 
@@ -74,9 +74,12 @@ def oddities(claims: Claims) -> Iterator[Finding]:
 
 def _summed_balances(paid: Triangle, incurred: Triangle) -> Iterator[Finding]:
     """Case reserves run down as claims settle; a running sum of them never falls."""
-    case = incurred.values - paid.values
-    changes = np.diff(case)[:, paid.shape[1] // 2 :]
-    changes = changes[~np.isnan(changes)]
+    case, year = incurred.values - paid.values, paid.periods_per_year
+    changes = np.diff(case)[~np.isnan(np.diff(case))]
+    if paid.ages[0] < 3 * year or not changes.size:
+        return
+    mature = paid.latest[0] < 1.1 * paid.values[0, paid.ages[0] - year]
+    undiminished = case[0, paid.ages[0]] >= 0.95 * np.nanmax(case[0])
     ratio = float(divide(incurred.latest[0], paid.latest[0]))
-    if changes.size >= 3 and ratio > 1.25 and (changes >= 0).mean() > 0.9 and (changes > 0).mean() > 0.5:
+    if mature and undiminished and ratio > 1.25 and (changes > 0).mean() > 0.75:
         yield SUMMED_BALANCES(ratio=ratio, origin=paid.origins[0])

@@ -86,7 +86,10 @@ class Credibility(Groups):
             names, steps = [line.name for line in lines], counted(len(fit.collective))
             yield self.heading(_.join(names))
             yield self.text(
-                _("A segment's own factors get {weight:.0%} of the weight, on average.", weight=np.nanmean(fit.weights))
+                _(
+                    "A segment's own factors get {weight:.0%} of the weight, on average.",
+                    weight=fit.weights.mean() if fit.weights.size else 1,
+                )
             )
             yield self.table(
                 _("Reserves of the segments, with credibility and alone"),

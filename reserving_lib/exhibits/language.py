@@ -101,17 +101,17 @@ class Language:
 
     def money(self, amount: float) -> str:
         """An amount for a sentence, to three significant digits."""
-        _, value = self, float(f"{amount * self.units:.3g}")
-        if abs(value) >= 1e9:
+        _, value = self, abs(float(f"{amount * self.units:.3g}"))
+        if value >= 1e9:
             text = _("{number:.3g} billion", number=value / 1e9)
-        elif abs(value) >= 1e6:
+        elif value >= 1e6:
             text = _("{number:.3g} million", number=value / 1e6)
-        elif abs(value) >= 1e4 and self.code != "en":
+        elif value >= 1e4 and self.code != "en":
             text = _("{number:.3g} thousand", number=value / 1e3)
         else:
-            text = self.number(value, 0 if abs(value) >= 100 or round(value, 2) == round(value) else 2)
-        text = text.replace(" ", SPACE)
-        return _("{currency} {amount}", currency=self.symbol, amount=text).replace(" ", SPACE) if self.symbol else text
+            text = self.number(value, 0 if value >= 100 or round(value, 2) == round(value) else 2)
+        sign = "-" if amount < 0 and value >= 0.005 else ""
+        return sign + _("{currency} {amount}", currency=self.symbol, amount=text).replace(" ", SPACE)
 
     @property
     def symbol(self) -> str:

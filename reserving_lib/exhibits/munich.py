@@ -58,7 +58,9 @@ class Munich(Chapter):
             ratio_column(_("Paid / incurred, separate"), *before),
             ratio_column(_("Paid / incurred, Munich"), paid.ultimate, incurred.ultimate),
         )
-        yield from self.findings_of(incurred, "munich_unstable_step", "munich_no_spread", "munich_negative_lambda")
+        yield from self.findings_of(
+            incurred, "munich_overshoot", "munich_unstable_step", "munich_no_spread", "munich_negative_lambda"
+        )
 
     @exhibit
     def errors(self) -> Blocks:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..risk.annual import sum_by_year, year_count
 from ..valuation.backtest import back_test, past_ultimates
-from ..valuation.hindsight import RUN_OFF_METHODS, last_year, main_run_off, year_ago
+from ..valuation.hindsight import RUN_OFF_METHODS, beyond_last_age, last_year, main_run_off
 from ..valuation.line import attempt
 from ..valuation.methods import METHODS
 from .chapter import Blocks, Chapter, exhibit
@@ -38,13 +38,15 @@ class RunOff(Chapter):
     @exhibit
     def results(self) -> Blocks:
         _, (method, found) = self._, main_run_off(self.line)
-        largest = int(abs(found.result).argmax())
+        largest, beyond = int(abs(found.result).argmax()), beyond_last_age(self.line, method)
         yield self.text(
             _(
                 "The largest single result is that of origin {origin}: {amount:+money}.",
                 origin=found.origins[largest],
                 amount=found.result[largest],
-            )
+            ),
+            _("Development beyond the last age that was known a year ago accounts for {amount:+money}.", amount=beyond)
+            * bool(abs(beyond) > 0.01 * abs(found.result.sum())),
         )
         amounts: list[tuple[str, Any]] = [
             (_("Opening reserve"), found.opening),
@@ -59,12 +61,10 @@ class RunOff(Chapter):
                 (_("Closing RBNS"), found.closing_rbns),
                 (_("Closing IBNR"), found.closing_ibnr),
             ]
-        shorter = year_ago(self.line).paid.shape[1] < self.line.paid.shape[1] and not self.line.settings.tail
         yield self.by_origin(
             _("Run-off over the last twelve months; {method}", method=METHODS[method].title),
             *(Column(header, values, total=SUM) for header, values in amounts),
             Column(_("Surplus (+) or shortfall (-)"), found.result, "+amount", SUM),
-            note=shorter * _("The opening triangle was shorter, and nothing was reserved beyond its last age."),
         )
 
     @exhibit

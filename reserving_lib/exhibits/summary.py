@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
-
-import numpy as np
 
 from ..valuation.assumptions import judgements
 from ..valuation.booking import booked, margin, total
@@ -17,6 +15,7 @@ from ..valuation.movement import book_movement
 from ..valuation.net import after_reinsurance
 from ..valuation.portfolio import portfolio
 from ..valuation.ranges import quoted
+from .blocks import Block
 from .capital import capital_in_words
 from .chapter import Blocks, exhibit
 from .findings import listed
@@ -49,6 +48,12 @@ class Overview(Waterfall):
 
     def grouped(self, amount: Callable[[Line], float | None]) -> list[float | None]:
         return [summed([amount(line) for line in lines]) for _name, lines in self.groups]
+
+    def by_group(self, caption: str, amounts: Mapping[str, Callable[[Line], float | None]], note: str) -> Block:
+        total = SUM if len(self.groups) > 1 else None
+        names = Column(self._("Line of business"), [name for name, _lines in self.groups], "text")
+        columns = (Column(header, self.grouped(amount), total=total) for header, amount in amounts.items())
+        return self.table(caption, names, *columns, note=note)
 
     def sum(self, amount: Callable[[Line], float]) -> float:
         return float(sum(map(amount, self.book.lines)))
@@ -120,16 +125,8 @@ class Summary(Overview, Ranges):
         ]
         notes = [_("RBNS is set by claims handlers for reported claims; IBNR is the rest.")] * any(split)
         notes += [_("Without case reserves, a reserve cannot be split into RBNS and IBNR.")] * (not all(split))
-        yield self.table(
-            _("The reserve by line of business"),
-            Column(_("Line of business"), [name for name, _lines in self.groups], "text"),
-            *(
-                Column(header, self.grouped(amount), total=SUM if len(lines) > 1 else None)
-                for shown, header, amount in columns
-                if shown
-            ),
-            note=" ".join(notes),
-        )
+        amounts = {header: amount for shown, header, amount in columns if shown}
+        yield self.by_group(_("The reserve by line of business"), amounts, note=" ".join(notes))
 
     @exhibit
     def how_sure(self) -> Blocks:
@@ -155,6 +152,11 @@ class Summary(Overview, Ranges):
         yield self.text(text)
         if ranges:
             yield self.ranges(_("Ranges about the best estimate, undiscounted"), ranges, book.lines)
+            with self.chart() as chart:
+                titles, outcomes = [_(METHODS[method].title) for method in ranges], list(ranges.values())
+                mark = _("Booked reserve"), self.sum(total)
+                chart.intervals(titles, [one.mean for one in outcomes], list(map(quoted, outcomes)), x="", mark=mark)
+            yield self.figure(_("The 90% ranges of future payments"), chart)
         if attempt(reserve_risk, book):
             yield self.text(capital_in_words(_, book))
 
@@ -164,15 +166,24 @@ class Summary(Overview, Ranges):
         yield self.heading(_("What changed"))
         if found := attempt(book_movement, self.book):
             yield self.text(self.moved(found))
+            yield self.waterfall_table(_("From the last report to this one"), found)
             return
-        runs = [main_run_off(line)[1] for line in lines]
-        results = np.array([run.result.sum() for run in runs])
-        largest = int(np.abs(results).argmax())
+        runs = {line: main_run_off(line)[1] for line in lines}
         yield self.text(
-            verdict(_, sum(run.opening.sum() for run in runs), results.sum()),
-            _("The largest part is {amount:+money} ({line}).", amount=results[largest], line=lines[largest].name)
-            * (len(lines) > 1),
+            verdict(_, self.sum(lambda line: runs[line].opening.sum()), self.sum(lambda line: runs[line].result.sum())),
             _("No earlier report was supplied, so that reserve was recalculated from the data of its date."),
+        )
+        yield self.by_group(
+            _("What became of the reserve of twelve months ago"),
+            {
+                _("Opening reserve"): lambda line: runs[line].opening.sum(),
+                _("Paid since"): lambda line: runs[line].paid.sum(),
+                _("Still reserved"): lambda line: runs[line].closing.sum(),
+                _("Surplus (+) or shortfall (-)"): lambda line: runs[line].result.sum(),
+            },
+            note=_(
+                "Method: {method}.", method="; ".join(sorted({_(METHODS[main_run_off(one)[0]].title) for one in lines}))
+            ),
         )
 
     @exhibit

@@ -46,7 +46,9 @@ CORRELATION = Notice(
     "factor_correlation", "note", "Successive link ratios may be correlated, which Mack's error does not allow for."
 )
 RATIO_CALENDAR = Notice("ratio_calendar_effect", "note", "The paid-to-incurred ratios differ by calendar period.")
-RATIO_CORRELATION = Notice("ratio_correlation", "note", "Paid-to-incurred ratios at successive ages are correlated.")
+RATIO_CORRELATION = Notice(
+    "ratio_correlation", "note", "Successive changes in paid / incurred may be correlated."
+)
 DEPENDENCE = Notice(
     "ratio_dependence",
     "note",
@@ -61,7 +63,7 @@ NAMES = {
     "calendar_year": Term("Calendar-year effect"),
     "correlation": Term("Correlation of successive link ratios"),
     "ratio_calendar_year": Term("Calendar-year effect in paid / incurred"),
-    "ratio_correlation": Term("Correlation of successive paid / incurred"),
+    "ratio_correlation": Term("Correlation of changes in paid / incurred"),
     "paid": Term("Paid link ratios against paid / incurred"),
     "incurred": Term("Incurred link ratios against paid / incurred"),
 }
@@ -227,8 +229,9 @@ def ratio_calendar_year_test(paid: Pattern, incurred: Pattern) -> Verdict:
 
 
 def ratio_correlation_test(paid: Pattern, incurred: Pattern) -> Verdict:
-    """Ratios of cumulative amounts carry over from age to age, so a positive correlation is the usual result."""
-    return _successive(_paid_to_incurred(paid, incurred), NAMES["ratio_correlation"], RATIO_CORRELATION())
+    """On the growth of P / I across each step. The ratios themselves carry over, so even sound data would fail."""
+    ratios = _paid_to_incurred(paid, incurred)
+    return _successive(ratios[:, 1:] / ratios[:, :-1], NAMES["ratio_correlation"], RATIO_CORRELATION())
 
 
 def ratio_dependence_test(paid: Pattern, incurred: Pattern, side: Side = "paid") -> Verdict:

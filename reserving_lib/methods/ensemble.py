@@ -6,8 +6,6 @@ docs/ensemble.md gives its back-test. `python -m benchmarks.backtest` reproduces
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +14,7 @@ from numpy.typing import ArrayLike
 from ..findings import NotApplicable, Notice, Term, distinct
 from ..triangle import Array, Triangle, divide
 from .ensemble_members import project_all
-from .estimate import Distribution, Sample
+from .estimate import Distribution, Sample, normal_scores
 from .pattern import ROUNDING, Pattern
 
 
@@ -43,7 +41,6 @@ class BackTest(NamedTuple):
 
 CALIBRATION = Calibration(shared=0.15, shared_paid_alone=0.24, tail_weight=0.63, skew=0.52)
 BACK_TEST = BackTest(books=343, ensemble=0.907, paid_alone=0.892, mack=0.685, bootstrap=0.701)
-POINTS = 20_001
 
 THIN_DATA = Notice(
     "ensemble_thin_data",
@@ -150,10 +147,3 @@ def standard_outcomes(tail_weight: float, skew: float) -> Array:
     """Johnson's SU distribution, sinh(tail_weight × Z + skew), brought to mean 0 and standard deviation 1."""
     outcomes = np.sinh(tail_weight * normal_scores() + skew)
     return (outcomes - outcomes.mean()) / outcomes.std(ddof=1)
-
-
-@cache
-def normal_scores() -> Array:
-    """Normal quantiles at equal steps of probability, with both ends pulled in by half a step."""
-    levels = np.clip(np.linspace(0, 1, POINTS), 0.5 / POINTS, 1 - 0.5 / POINTS)
-    return np.array([NormalDist().inv_cdf(level) for level in levels])

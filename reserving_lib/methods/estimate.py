@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from statistics import NormalDist
 
 import numpy as np
 
@@ -100,6 +101,14 @@ class Distribution(Estimate):
 
     def cdf(self, amount: float) -> float:
         return self.totals.cdf(amount)
+
+
+@cache
+def normal_scores() -> Array:
+    """Normal quantiles at equal steps of probability, with both ends pulled in by half a step."""
+    points = 20_001
+    levels = np.clip(np.linspace(0, 1, points), 0.5 / points, 1 - 0.5 / points)
+    return np.array([NormalDist().inv_cdf(level) for level in levels])
 
 
 def by_period(triangle: Triangle, increments: Array) -> Array:

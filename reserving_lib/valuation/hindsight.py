@@ -24,6 +24,14 @@ def last_year(line: Line, method: str) -> RunOff:
     return run_off(central(year_ago(line), method), closing, incurred=line.claims.incurred, known=line.claims.known)
 
 
+def beyond_last_age(line: Line, method: str) -> float:
+    """The part of a chain ladder's run-off that comes from steps which the opening triangle had not reached."""
+    opening, closing = central(year_ago(line), method), central(line, method)
+    ages = opening.triangle.shape[1]
+    further = closing.pattern.to_ultimate[ages - 1] / opening.pattern.tail.factor
+    return float(opening.ultimate.sum() * (1 - further)) if ages < line.paid.shape[1] else 0.0
+
+
 def main_run_off(line: Line) -> tuple[str, RunOff]:
     """The run-off that the report leads with: on incurred where there is one, since it follows the case reserves."""
     method = "chain_ladder_incurred" if attempt(last_year, line, "chain_ladder_incurred") else "chain_ladder"

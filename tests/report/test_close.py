@@ -1,0 +1,144 @@
+"""A close as an actuary runs it: judgement, the last report, their own words and their own chapters."""
+
+import html
+import json
+import shutil
+
+import nbformat
+import openpyxl
+import pytest
+import yaml
+from pytest import approx
+from support import ROOT, html_text, incurred_like, pages, reserving, triangle, write_config
+
+from reserving_lib.valuation.book import Book
+from reserving_lib.valuation.results import results
+
+TYPED = '=1+1 #panic("x") <script> {{ 7*7 }} $a_b$ ../x'
+LOGO = '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="20"><rect width="40" height="20"/></svg>'
+
+
+def figures(folder):
+    return json.loads((folder / "results.json").read_text(encoding="utf-8"))
+
+
+def test_the_run_off_split_of_the_czech_ledger():
+    found = results(Book(ROOT / "tests/inputs/ledger_czech.yml"))["lines"]["POV"]["run_off"]["chain_ladder_incurred"]
+    expected = {"opening_rbns": 4655218.68, "result": -690071.81, "rbns_result": 80417.06, "ibnr_result": -770488.87}
+    assert {name: found[name] for name in expected} == approx(expected, abs=0.005)
+
+
+def test_two_successive_dates_of_the_ledger_reconcile_to_the_cent(tmp_path):
+    reserving("init", tmp_path, "--example", "ledger")
+    config = tmp_path / "report.yml"
+    fields = yaml.safe_load(config.read_text(encoding="utf-8")) | {"simulations": 500, "chapters": ["summary"]}
+    config.write_text(yaml.safe_dump(fields), encoding="utf-8")
+    reserving("run", config, "--date", "2024-12-31", "--out", tmp_path / "first", "--final")
+
+    for line in fields["lines"].values():
+        line |= {"tail": 1.02, "expenses": 0.03, "margin": {"quantile": 0.75}, "reinsurance": {"quota_share": 0.2}}
+    fields |= {"previous": "first", "discounting": {"rate": 0.04}, "chapters": ["summary", "run_off", "movement"]}
+    config.write_text(yaml.safe_dump(fields), encoding="utf-8")
+    assert "marked final" in reserving("run", config, "--out", tmp_path / "first", status=2).stderr
+    reserving("run", config, "--out", tmp_path / "second")
+
+    first, second = figures(tmp_path / "first"), figures(tmp_path / "second")
+    pairs = [(first["lines"][key]["booked"], line["booked"], line["movement"]) for key, line in second["lines"].items()]
+    for before, after, moved in [*pairs, (first["portfolio"], second["portfolio"], second["portfolio"]["movement"])]:
+        for basis, figure in (("undiscounted", "total"), ("discounted", "discounted")):
+            *steps, closing = moved[basis].values()
+            assert (steps[0], sum(steps), closing) == approx((before[figure], after[figure], after[figure]), abs=0.005)
+            assert moved[basis]["restated"] == approx(0, abs=0.005)
+    for key, line in second["lines"].items():
+        assert line["movement"]["actual_payments"] == approx(line["run_off"]["chain_ladder"]["paid"], abs=0.005)
+    assert "Changed assumptions" in " ".join(pages(tmp_path / "second" / "board.pdf"))
+    shutil.rmtree(tmp_path / "first")
+    reserving("verify", tmp_path / "second")
+
+
+def test_users_text_stays_text_everywhere(tmp_path):
+    paid, folder = triangle("gtpl_paid"), tmp_path / "deep" / "er"
+    exclusion = {"origin": 2015, "step": 4, "reason": f"why {TYPED}"}
+    lines = {TYPED: {"paid": paid, "factors": {"exclude": [exclusion]}}, "007": {"paid": incurred_like(paid)}}
+    keys = {
+        "title": TYPED,
+        "company": TYPED,
+        "name": TYPED,
+        "signatory": {"name": f"who {TYPED}"},
+        "notes": {"data": TYPED},
+    }
+    config = write_config(
+        folder, lines, chapters=["summary", "opinion", "data", "assumptions"], opinion="opinion.md", **keys
+    )
+    (folder / "opinion.md").write_text(f"**Sound.** said {TYPED}\n\n- a\n- b\n\n" + "A long opinion.\n\n" * 400)
+    reserving("run", config, cwd=folder)
+
+    (run,) = (path.parent for path in tmp_path.rglob("report.pdf"))
+    assert run.parent.parent == folder / "reports"
+    assert {path.parent for path in tmp_path.rglob("*.ipynb")} == {run / "notebooks"}
+    for text in (" ".join(pages(run / "report.pdf")), html_text(run / "report.html")):
+        assert all(f"{word} {TYPED}" in text for word in ("why", "who", "said", "3.2"))
+    assert "<script>" not in (run / "report.html").read_text(encoding="utf-8")
+    cells = [cell for sheet in openpyxl.load_workbook(run / "results.xlsx") for row in sheet for cell in row]
+    assert TYPED in [cell.value for cell in cells]
+    assert "f" not in {cell.data_type for cell in cells}
+    outputs = [
+        out["data"] for cell in nbformat.read(run / "notebooks/data.ipynb", 4).cells for out in cell.get("outputs", ())
+    ]
+    for mime in ("image/svg+xml", "text/html"):
+        shown = "".join(data.get(mime, "") for data in outputs)
+        assert TYPED in html.unescape(shown)
+        assert "<script>" not in shown
+    assert list(figures(run)["lines"]) == [TYPED, "007"]
+    board = pages(run / "board.pdf")
+    assert len(board) <= 6
+    assert "It is in the full report" in " ".join(board)
+
+
+def test_the_same_inputs_give_the_same_files_whatever_the_kernels(tmp_path):
+    lines = {"A": {"paid": triangle("raa")}, "B": {"paid": triangle("mh_paid")}}
+    config = write_config(tmp_path, lines, seed=0, logo="logo.svg", draft=True)
+    (tmp_path / "logo.svg").write_text(LOGO)
+    reserving("run", config, "--chapters", "bootstrap", "--out", tmp_path / "warm", "--jobs", 1)
+    frozen = tmp_path / "warm" / "inputs" / "report.yml"
+    reserving("run", frozen, "--chapters", "bootstrap", "--out", tmp_path / "fresh", "--jobs", 2, "--fresh-kernels")
+    for name in ("report.pdf", "report.html", "results.json", "results.xlsx"):
+        assert (tmp_path / "warm" / name).read_bytes() == (tmp_path / "fresh" / name).read_bytes(), name
+
+
+def test_copied_notebooks_and_templates_are_used(tmp_path):
+    reserving("init", tmp_path, "--example", "poland", "--notebooks")
+    path, template = tmp_path / "notebooks" / "mack.ipynb", tmp_path / "templates" / "report.html.j2"
+    notebook = nbformat.read(path, 4)
+    assert "Macka" in notebook.cells[0].source
+    notebook.cells.append(nbformat.v4.new_markdown_cell("Our *own* remark, with $x^2$ and $\\bad{#panic(1)}$."))
+    notebook.cells.append(
+        nbformat.v4.new_code_cell("import matplotlib.pyplot as plt\nplt.plot([1, 2])\nprint(line, 6 * 7)")
+    )
+    nbformat.write(notebook, path)
+    template.write_text(
+        template.read_text(encoding="utf-8").replace("<main>", "<main>Our own template"), encoding="utf-8"
+    )
+    reserving("init", tmp_path, "--notebooks")  # once more, which must keep the edits
+
+    reserving("run", "report.yml", "--lines", "MH", "--chapters", "mack", cwd=tmp_path)
+    (run,) = tmp_path.glob("reports/*/2021-12-31-partial")
+    text = " ".join(pages(run / "report.pdf"))
+    assert text.count("remark, with") == 1
+    assert "MH 42" in text
+    assert "Our own template" in html_text(run / "report.html")
+    assert "data:image/png" in (run / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_partial_draft_says_so_and_notebooks_share_no_variables(with_chapter, tmp_path):
+    config = with_chapter("# Our chapter", "print('leaked' if 'mack' in dir() else 'clean')")
+    reserving("run", config, "--chapters", "mack,extra", "--jobs", 1, "--out", tmp_path / "out")
+    text = " ".join(pages(tmp_path / "out" / "report.pdf"))
+    assert all(part in text for part in ("PARTIAL DRAFT", "2 Our chapter", "clean"))
+
+
+@pytest.mark.parametrize(("name", "content"), [("logo.png", b"\x89PNG damaged"), ("logo.png", b"not a picture")])
+def test_a_damaged_logo_is_refused_at_once(tmp_path, name, content):
+    (tmp_path / name).write_bytes(content)
+    config = write_config(tmp_path, {"A": {"paid": triangle("raa")}}, logo=name)
+    assert "logo" in reserving("run", config, "--out", tmp_path / "out", status=2).stderr

@@ -1,0 +1,126 @@
+"""The Polish and Czech examples, end to end."""
+
+import hashlib
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import numpy
+import openpyxl
+import pytest
+from pytest import approx
+from support import ROOT, html_text, pages, reserving
+
+pytestmark = pytest.mark.xdist_group("examples")
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+FIGURES = {
+    "poland": [
+        "17 759 964",
+        "14 646 560",
+        "2 406 004",
+        "1 499 581",
+        "8 112 160",
+        "14 040 218",
+        "17 019 356",
+        "31 grudnia 2021",
+    ],
+    "czechia": ["304,52", "328,30", "364,44", "217,81", "75,65", "+28,37", "0,393", "mil. Kč"],
+}
+
+
+@pytest.mark.parametrize("example", FIGURES)
+def test_the_published_figures_are_in_the_pdf_and_the_html(built, example):
+    for text in (" ".join(pages(built(example) / "report.pdf")), html_text(built(example) / "report.html")):
+        assert [figure for figure in FIGURES[example] if figure not in text] == []
+        assert not re.findall(r"\b(?:the|and|with|reserve|origin|Table|nan|None)\b", text)
+
+
+@pytest.mark.parametrize("example", FIGURES)
+def test_the_pdf_and_the_html_number_their_tables_and_figures_alike(built, example):
+    def captions(text):
+        return set(re.findall(r"\b(Tabela|Tabulka|Rysunek|Obrázek) (\d+)\. +(\w+)", text))
+
+    in_pdf = captions(" ".join(pages(built(example) / "report.pdf")))
+    assert len(in_pdf) > 30
+    assert in_pdf == captions(html_text(built(example) / "report.html"))
+
+
+def test_the_polish_report_is_one_that_a_board_would_read(built):
+    report = pages(built("poland") / "report.pdf")
+    summary = " ".join(report[2:4])
+    assert len(report) <= 70
+    assert len(pages(built("poland") / "board.pdf")) <= 6
+    assert report[4].startswith("2 Dane")
+    assert all(figure in summary for figure in ("27,4 mln zł", "23,1 mln zł", "6,13 mln zł", "90%"))
+    assert "zsumowano w nich kwartalne stany RBNS" in " ".join(report)
+
+
+def test_results_json(built):
+    results = json.loads((built("poland") / "results.json").read_text(encoding="utf-8"))
+    methods = results["lines"]["GTPL"]["methods"]
+    assert (results["format"], results["valuation_date"], built("poland").name) == (1, "2021-12-31", "2021-12-31")
+    assert methods["chain_ladder"]["discounted"] == approx(14_646_560, abs=1)
+    assert methods["mack"]["standard_error"] == approx(2_406_004, abs=1)
+    assert list(methods["munich"]) == ["skipped"]
+    assert results["multivariate"][0]["reserve"] == approx(27_439_557, abs=1)
+    assert results == json.loads(reserving("estimate", ROOT / "examples/poland/report.yml", "--json").stdout)
+
+
+def test_the_workbook_holds_every_table_as_numbers(built):
+    book = openpyxl.load_workbook(built("poland") / "results.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows(values_only=True) for cell in row]
+    assert approx(17_759_963.73, abs=0.005) in [cell for cell in cells if isinstance(cell, float)]
+    tables = set(re.findall(r"Tabela \d+\b", html_text(built("poland") / "report.html")))
+    assert tables <= set(cells)
+
+
+def test_executed_notebooks_are_translated_and_hold_no_path_of_the_machine(built):
+    text = (built("czechia") / "notebooks" / "mack.MTPL.ipynb").read_text(encoding="utf-8")
+    assert "Mackův model" in text
+    assert str(built("czechia").parent) not in text
+
+
+def test_verify_recalculates_from_the_folder_alone(built, tmp_path):
+    moved = shutil.copytree(built("czechia"), tmp_path / "moved")
+    assert "verifies" in reserving("verify", moved).stdout
+    paid = moved / "inputs" / "line_MTPL_paid.csv"
+    paid.write_text(paid.read_text().replace("54.07", "55.07"))
+    complaint = reserving("verify", moved, status=1).stderr
+    assert "inputs/line_MTPL_paid.csv has changed" in complaint
+    assert "lines.MTPL.paid_to_date" in complaint
+    assert "not the folder of a run" in reserving("verify", tmp_path, status=2).stderr
+
+
+def test_the_manifest(built):
+    manifest = json.loads((built("poland") / "manifest.json").read_text(encoding="utf-8"))
+    digest = hashlib.sha256((ROOT / "examples/poland/gtpl_paid.csv").read_bytes()).hexdigest()
+    assert {"source": "gtpl_paid.csv", "role": "Paid", "sha256": digest} in manifest["inputs"]
+    assert (manifest["seed"], manifest["versions"]["numpy"]) == (1, numpy.__version__)
+
+
+def test_a_notebook_runs_under_plain_papermill(tmp_path):
+    arguments = ["notebooks/chain_ladder.ipynb", tmp_path / "out.ipynb", "-p", "config", "examples/poland/report.yml"]
+    subprocess.run([sys.executable, "-m", "papermill", *arguments, "-p", "line", "GTPL"], cwd=ROOT, check=True)
+    assert "17,759,964" in nbformat.writes(nbformat.read(tmp_path / "out.ipynb", 4))
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
+def test_the_html_works_offline_on_a_desktop_and_a_phone(built):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        for example, width in (("poland", 1400), ("poland", 375), ("czechia", 375)):
+            page, requests = browser.new_context(offline=True, viewport={"width": width, "height": 800}).new_page(), []
+            page.on("request", lambda request, seen=requests: seen.append(request.url))
+            page.goto((built(example) / "report.html").as_uri())
+            assert [url for url in requests if not url.startswith("data:")] == [page.url]
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+            assert page.evaluate("[...document.links].every(link => document.getElementById(link.hash.slice(1)))")
+            sidebar = page.evaluate("document.querySelector('main').offsetLeft") > 200
+            assert sidebar == (width > 1000)
+        browser.close()

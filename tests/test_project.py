@@ -1,0 +1,83 @@
+"""The shape of the project: its layers, its notebooks, its public names and its wheel."""
+
+import ast
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from support import ROOT
+
+import reserving_lib
+from reserving_lib.report.chapters import CHAPTERS
+
+LAYERS = ["findings", "resources", "triangle", "methods", "risk", "data", "valuation", "exhibits", "report", "cli"]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def test_imports_point_one_way():
+    package, upward = ROOT / "reserving_lib", []
+    for path in package.rglob("*.py"):
+        place = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(place) and place[0] in LAYERS:
+                imported = (node.module or node.names[0].name).split(".")[0]
+                upward += [(path.name, imported)] * (LAYERS.index(imported) > LAYERS.index(place[0]))
+            if isinstance(node, ast.ImportFrom):
+                assert not (node.module or "").startswith("reserving_lib"), f"{path} must import relatively"
+    assert upward == []
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["estimate", "examples/poland/report.yml", "--json"]])
+def test_the_light_commands_load_no_jupyter_or_plotting_code(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "reserving_lib", *arguments]
+    log = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=True).stderr
+    loaded = {line.rpartition("|")[2].strip().split(".")[0] for line in log.splitlines()}
+    assert "reserving_lib" in loaded
+    assert not loaded & {
+        "matplotlib",
+        "papermill",
+        "nbformat",
+        "nbconvert",
+        "IPython",
+        "jupyter_client",
+        "typst",
+        "pandas",
+    }
+
+
+def test_every_chapter_has_its_notebook():
+    assert {path.stem for path in NOTEBOOKS} == {*CHAPTERS, "board"}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_holds_no_outputs_or_arithmetic_and_runs_on_its_defaults(path, monkeypatch):
+    monkeypatch.setattr("reserving_lib.exhibits.charts.Chart.finish", lambda chart: None)
+    monkeypatch.setattr("reserving_lib.exhibits.credibility_study.ITERATIONS_PER_SIMULATION", 1)
+    cells = [cell for cell in json.loads(path.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == "code"]
+    source, names = "\n".join("".join(cell["source"]) for cell in cells), {}
+    assert not any(cell["outputs"] for cell in cells)
+    assert not any(isinstance(node, ast.BinOp | ast.For) for node in ast.walk(ast.parse(source)))
+    exec(source, names)
+    assert {"config", "line", "date", "language"} <= set(names)
+
+
+def test_the_docs_describe_every_public_name():
+    manual = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
+    assert [name for name in reserving_lib.__all__ if f"`{name}" not in manual] == []
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}, "check": True}
+    script = "from reserving_lib.resources import bundled; print(bundled('notebooks'))"
+    assert (
+        str(tmp_path / "site")
+        in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, **options).stdout
+    )
+    for arguments in (["init", "demo", "--example", "poland"], ["run", "demo/report.yml", "--chapters", "data"]):
+        subprocess.run([sys.executable, "-m", "reserving_lib", *arguments], **options)
+    assert "Wypłaty" in next(tmp_path.glob("reports/demo/*/report.html")).read_text(encoding="utf-8")
