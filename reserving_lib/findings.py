@@ -34,7 +34,7 @@ class Finding:
     values: Mapping[str, Any] = field(default_factory=dict)
     line: str | None = None
     subject: Term | None = None
-    """The triangle that it is about, where that is not the paid one."""
+    """The triangle or method that it is about, where that is not the paid chain ladder."""
 
     @property
     def origin(self) -> str | None:
@@ -47,7 +47,7 @@ class Finding:
     @property
     def message(self) -> str:
         text = _English().format(self.template, **self.values)
-        return f"{self.subject}: {text}" if self.subject else text
+        return f"({self.subject}) {text}" if self.subject else text
 
     def __str__(self) -> str:
         return self.message

@@ -1,4 +1,4 @@
-"""Bring the gettext catalogues up to date: `python tools/catalogues.py [NEW_LANGUAGE]`.
+"""Bring the gettext catalogues up to date: `python tools/catalogues.py [LANGUAGE…]`.
 
 New texts are added with an empty translation, and those no longer used are removed.
 """
@@ -51,5 +51,5 @@ def update(language: str) -> int:
 
 
 if __name__ == "__main__":
-    for code in sorted({path.stem for path in LOCALE.glob("*.po")} | set(sys.argv[1:])):
+    for code in sys.argv[1:] or sorted(path.stem for path in LOCALE.glob("*.po")):
         print(f"{code}: {update(code)} texts to translate")

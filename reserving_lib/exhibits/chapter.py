@@ -117,6 +117,10 @@ class Chapter:
     def text(self, *sentences: str) -> Block:
         return {"kind": "text", "text": " ".join(filter(None, sentences))}
 
+    def explanation(self, text: str) -> Block:
+        """Text that is the same for every line, which the report prints once, with the notebook's prose."""
+        return {"kind": "text", "text": text, "written": True}
+
     def note(self, text: str) -> Block:
         return {"kind": "note", "text": text}
 

@@ -38,7 +38,7 @@ class Comparison(Chapter):
         yield self.text(_("Lowest: {low}. Highest: {high}.", low=titles[low], high=titles[high]))
         fits = [*self.fits.values(), booked]
         columns = [
-            Column(_("Method"), [*titles.values(), _("Booked")], "text"),
+            Column(_("Method"), [*titles.values(), _("Booked best estimate")], "text"),
             Column(_("Reserve"), [fit.reserve for fit in fits]),
             Column(
                 _("Against booked"),
@@ -65,7 +65,7 @@ class Comparison(Chapter):
                 [fit.reserve for fit in self.fits.values()],
                 [quoted(one.undiscounted) if one else None for one in ranges],
                 x=_("Reserve"),
-                mark=(_("Booked"), self.estimate().reserve),
+                mark=(_("Booked best estimate"), self.estimate().reserve),
             )
         yield self.figure(self.about_line(_("Reserve by method, with its 90% range where it has one")), chart)
 

@@ -84,7 +84,7 @@ class Language:
 
     def say(self, finding: Finding) -> str:
         text = self(finding.template, **finding.values)
-        return f"{self.translate(finding.subject)}: {text}" if finding.subject else text
+        return f"({self.translate(finding.subject)}) {text}" if finding.subject else text
 
     def number(self, value: float, decimals: int = 0) -> str:
         """Halves round away from zero, as in a spreadsheet, and there is no minus zero."""
@@ -110,8 +110,9 @@ class Language:
             text = _("{number:.3g} thousand", number=value / 1e3)
         else:
             text = self.number(value, 0 if value >= 100 or round(value, 2) == round(value) else 2)
-        sign = "-" if amount < 0 and value >= 0.005 else ""
-        return sign + _("{currency} {amount}", currency=self.symbol, amount=text).replace(" ", SPACE)
+        text = _("{currency} {amount}", currency=self.symbol, amount=text).replace(" ", SPACE)
+        minus = "-" if text[0].isdigit() else "\N{MINUS SIGN}"  # a line may break between a hyphen and a letter
+        return minus + text if amount < 0 and value >= 0.005 else text
 
     @property
     def symbol(self) -> str:

@@ -21,7 +21,9 @@ class Waterfall(Chapter):
 
     def moved(self, found: Movement) -> str:
         _, steps = self._, found.undiscounted
-        return _(
+        named = ("opening", "payments", "new_origins", "experience", "assumptions", "closing")
+        rest = sum(amount for step, amount in steps.items() if step not in named)
+        text = _(
             "Since {date} the reserve has gone from {opening:money} to {closing:money}. Payments took "
             "{payments:money} and new accidents added {new:money}. On earlier accidents, experience changed the "
             "estimate by {experience:+money} and new assumptions by {assumptions:+money}.",
@@ -33,6 +35,7 @@ class Waterfall(Chapter):
             experience=steps["experience"],
             assumptions=steps["assumptions"],
         )
+        return f"{text} {_('Other items come to {rest:+money}.', rest=rest)}" if rest else text
 
     def waterfall_table(self, caption: str, found: Movement) -> Block:
         _, steps = self._, _used(found)

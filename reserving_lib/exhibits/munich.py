@@ -58,9 +58,7 @@ class Munich(Chapter):
             ratio_column(_("Paid / incurred, separate"), *before),
             ratio_column(_("Paid / incurred, Munich"), paid.ultimate, incurred.ultimate),
         )
-        yield from self.findings_of(
-            incurred, "munich_overshoot", "munich_unstable_step", "munich_no_spread", "munich_negative_lambda"
-        )
+        yield from (self.note(_.say(finding)) for finding in incurred.findings if finding.code.startswith("munich"))
 
     @exhibit
     def errors(self) -> Blocks:

@@ -21,31 +21,39 @@ MOST_YEARS = 15
 COMPARED = ("bootstrap", "mack", "ensemble")
 
 
-def by_year(flows: Array, per_year: int) -> Array:
-    """Payments by period as payments by year; the last of `MOST_YEARS` holds all later ones."""
+def by_year(flows: Array, per_year: int, count: int | None = None) -> Array:
+    """Payments by period as payments by year. The last year also holds all later ones, which are few or negligible."""
     years = padded(flows, -(-len(flows) // per_year) * per_year).reshape(-1, per_year).sum(axis=1)
-    return np.append(years[: MOST_YEARS - 1], years[MOST_YEARS - 1 :].sum()) if len(years) > MOST_YEARS else years
+    telling = np.flatnonzero(np.abs(years) > 1e-4 * np.abs(years).sum())
+    last = min(int(telling[-1]) if telling.size else 0, MOST_YEARS - 1)
+    last = last if count is None else count - 1
+    return np.append(years[:last], years[last:].sum())
 
 
 class Ranges(Chapter):
-    def ranges(self, caption: str, ranges: Mapping[str, Sample], lines: Sequence[Line]) -> Block:
+    def ranges(self, ranges: Mapping[str, Sample], lines: Sequence[Line], note: str = "") -> Block:
         """The textbook ranges and the tested one, with how often each held in the back-test."""
         _, with_incurred = self._, all(line.claims.incurred for line in lines)
         held = {"bootstrap": BACK_TEST.bootstrap, "mack": BACK_TEST.mack}
         held["ensemble"] = BACK_TEST.ensemble if with_incurred else BACK_TEST.paid_alone
         bounds = [quoted(outcomes) for outcomes in ranges.values()]
+        centre = next(iter(ranges.values())).mean
+        caption = _("Ranges about the best estimate of {centre:money}, undiscounted", centre=centre)
         return self.table(
-            caption,
+            self.about_line(caption) if len(lines) == 1 else caption,
             Column(_("Method"), [METHODS[method].title for method in ranges], "text"),
             Column(_("90% range, from"), [low for low, _high in bounds]),
             Column(_("90% range, to"), [high for _low, high in bounds]),
             Column(_("Exceeded 1 time in 200"), [outcomes.quantile(0.995) for outcomes in ranges.values()]),
             Column(_("Range held in the back-test"), [held[method] for method in ranges], ".0%"),
-            note=_(
-                "The back-test compared each 90% range with what was really paid, on {books} US books of accident "
-                "years 1988–1997. It covers single lines, annual data and ten years of development, with no tail.",
-                books=BACK_TEST.books,
-            ),
+            note=note,
+        )
+
+    def back_test(self) -> str:
+        return self._(
+            "The back-test compared each 90% range with what was really paid, on {books} US books of accident "
+            "years 1988–1997. It covers single lines, annual data and ten years of development, with no tail.",
+            books=BACK_TEST.books,
         )
 
 
@@ -97,10 +105,10 @@ class Risk(Quantiles, Ranges):
             wait = np.abs(flows) @ (np.arange(len(flows)) + 0.5) / line.paid.periods_per_year / size
             yield self.text(_("The average time to payment is {years:.1f} years.", years=wait))
         labels = counted(len(yearly))
-        labels[-1] += "+" * (len(flows) > len(yearly) * line.paid.periods_per_year)
+        labels[-1] += "+" * bool(flows[len(yearly) * line.paid.periods_per_year :].any())
         columns = [Column(_("Year from valuation"), labels, "text"), Column(_("Expected payments"), yearly, total=SUM)]
         if self.book.curve:
-            values = by_year(line.discounted(np.diag(flows)), line.paid.periods_per_year)
+            values = by_year(line.discounted(np.diag(flows)), line.paid.periods_per_year, len(yearly))
             columns.append(Column(_("Discount factor"), divide(values, yearly), ".4f"))
             columns.append(Column(_("Present value"), values, total=SUM))
         yield self.table(self.about_line(_("Expected payments by year")), *columns, note=self._timing())
@@ -116,7 +124,7 @@ class Risk(Quantiles, Ranges):
     @exhibit
     def quantiles(self) -> Blocks:
         _, outcomes = self._, booked_range(self.line)
-        caption = _("Value at risk of the booked reserve; spread: {method}", method=METHODS[outcomes.method].title)
+        caption = _("Value at risk of future payments ({method})", method=METHODS[outcomes.method].title)
         simulated = getattr(self.estimate(outcomes.method), "draws", None) is not None
         yield self.value_at_risk(self.about_line(caption), outcomes.undiscounted, outcomes.discounted, simulated)
 
@@ -125,4 +133,5 @@ class Risk(Quantiles, Ranges):
         _, line = self._, self.line
         ranges = {method: one.undiscounted for method in COMPARED if (one := attempt(booked_range, line, method))}
         if ranges:
-            yield self.ranges(self.about_line(_("Ranges about the best estimate, undiscounted")), ranges, [line])
+            yield self.explanation(self.back_test())
+            yield self.ranges(ranges, [line])

@@ -151,7 +151,7 @@ class Summary(Overview, Ranges):
             text = f"{text} {tested}"
         yield self.text(text)
         if ranges:
-            yield self.ranges(_("Ranges about the best estimate, undiscounted"), ranges, book.lines)
+            yield self.ranges(ranges, book.lines, self.back_test())
             with self.chart() as chart:
                 titles, outcomes = [_(METHODS[method].title) for method in ranges], list(ranges.values())
                 mark = _("Booked reserve"), self.sum(total)

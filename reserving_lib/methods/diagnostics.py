@@ -42,6 +42,9 @@ CALENDAR = Notice(
     "Calendar periods differ in their development more than chance explains, as after a change in inflation or "
     "claims handling. The chain ladder assumes that they do not.",
 )
+TOO_EVEN = Notice(
+    "calendar_too_even", "note", "High and low ratios are mixed more evenly over calendar periods than chance explains."
+)
 CORRELATION = Notice(
     "factor_correlation", "note", "Successive link ratios may be correlated, which Mack's error does not allow for."
 )
@@ -307,7 +310,7 @@ def _calendar(ratios: Array, name: Term, failure: Finding) -> Verdict:
     verdict = _in_range(name, float(np.minimum(above, below).sum()), expected, variance, 0.95, failure)
     if not verdict.low or verdict.low < 0:  # not even Z = 0 would fail
         raise NotApplicable(TOO_FEW)
-    return verdict
+    return replace(verdict, failure=TOO_EVEN()) if verdict.statistic > expected else verdict
 
 
 def _successive(ratios: Array, name: Term, failure: Finding) -> Verdict:

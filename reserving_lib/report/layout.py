@@ -10,8 +10,8 @@ from ..exhibits.blocks import Block
 
 PAGE_POINTS = 482.0
 """The text width of A4 with 20 mm margins."""
-SIZES = (8.5, 8.0, 7.5, 7.0)
-PADDING = 6.0
+FITS = ((8.5, 12.0), (8.5, 8.0), (8.0, 7.0), (7.5, 6.0), (7.0, 6.0))
+"""Type sizes and the padding of a cell, in points, from the most comfortable."""
 LONGEST_WORD = 22
 """The templates let a longer word break anywhere."""
 
@@ -22,6 +22,12 @@ class Part:
     rows: list[Block]
     widths: list[float]
     size: float
+    padding: float
+
+    @property
+    def breakable(self) -> bool:
+        """A short table stays on one page."""
+        return sum(1 + max(map(len, row["texts"])) // 60 for row in self.rows) > 17
 
 
 def parts(table: Block) -> list[Part]:
@@ -29,18 +35,18 @@ def parts(table: Block) -> list[Part]:
     rows = [row for row in table["rows"] if row["style"] != "detail"]
     needs = [_need(column, [row["texts"][j] for row in rows]) for j, column in enumerate(table["columns"])]
     least, ideal = [need[0] for need in needs], [need[1] for need in needs]
-    size = next((size for size in SIZES if sum(least) * size + PADDING * len(least) <= PAGE_POINTS), SIZES[-1])
-    room = PAGE_POINTS - least[0] * size - PADDING
-    widest = max(least[1:], default=0) * size + PADDING
-    fits = sum(least[1:]) * size + PADDING * len(least[1:]) <= room + 1e-6
+    size, padding = next((fit for fit in FITS if sum(least) * fit[0] + fit[1] * len(least) <= PAGE_POINTS), FITS[-1])
+    room = PAGE_POINTS - least[0] * size - padding
+    widest = max(least[1:], default=0) * size + padding
+    fits = sum(least[1:]) * size + padding * len(least[1:]) <= room + 1e-6
     count = 1 if fits else math.ceil((len(least) - 1) / max(room // widest, 1))
     each = max(math.ceil((len(least) - 1) / count), 1)
     found = []
     for start in range(1, max(len(least), 2), each):
         columns = [0, *range(start, min(start + each, len(least)))]
         shown = [row for row in rows if count == 1 or any(row["texts"][j] for j in columns[1:])]
-        widths = _widths([least[j] * size + PADDING for j in columns], [ideal[j] * size + PADDING for j in columns])
-        found.append(Part(columns, shown, widths, size))
+        widths = _widths([least[j] * size + padding for j in columns], [ideal[j] * size + padding for j in columns])
+        found.append(Part(columns, shown, widths, size, padding))
     return found
 
 
@@ -54,7 +60,7 @@ def _em(text: str) -> float:
 
 def _need(column: Block, texts: list[str]) -> tuple[float, float]:
     """The least width, at which words do not break, and the width at which nothing wraps."""
-    heads = [*re.split(r"(?<=-)| ", column["header"]), *column["unit"].split(" ")]
+    heads = [*re.split(r"(?<=\w\w-)| ", column["header"]), *column["unit"].split(" ")]
     whole = max(map(_em, texts), default=0.0)
     if column["format"] != "text":
         least = max(whole, *map(_em, heads))

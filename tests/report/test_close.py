@@ -49,7 +49,7 @@ def test_two_successive_dates_of_the_ledger_reconcile_to_the_cent(tmp_path):
             *steps, closing = moved[basis].values()
             assert (steps[0], sum(steps), closing) == approx((before[figure], after[figure], after[figure]), abs=0.005)
             assert moved[basis]["restated"] == approx(0, abs=0.005)
-    for key, line in second["lines"].items():
+    for line in second["lines"].values():
         assert line["movement"]["actual_payments"] == approx(line["run_off"]["chain_ladder"]["paid"], abs=0.005)
     assert "Changed assumptions" in " ".join(pages(tmp_path / "second" / "board.pdf"))
     shutil.rmtree(tmp_path / "first")
@@ -77,7 +77,7 @@ def test_users_text_stays_text_everywhere(tmp_path):
     assert run.parent.parent == folder / "reports"
     assert {path.parent for path in tmp_path.rglob("*.ipynb")} == {run / "notebooks"}
     for text in (" ".join(pages(run / "report.pdf")), html_text(run / "report.html")):
-        assert all(f"{word} {TYPED}" in text for word in ("why", "who", "said", "3.2"))
+        assert all(f"{word} {TYPED}" in text for word in ("why", "who", "said", "4.2"))
     assert "<script>" not in (run / "report.html").read_text(encoding="utf-8")
     cells = [cell for sheet in openpyxl.load_workbook(run / "results.xlsx") for row in sheet for cell in row]
     assert TYPED in [cell.value for cell in cells]

@@ -33,7 +33,7 @@ def test_translations_keep_their_placeholders_and_formulas(language):
 @pytest.mark.parametrize(
     ("language", "expected"),
     [
-        (Language("en", "PLN"), ["-1,234,567.89", "4.75%", "PLN 17.8 million", "-PLN 605,000", "31 December 2026"]),
+        (Language("en", "PLN"), ["-1,234,567.89", "4.75%", "PLN 17.8 million", "−PLN 605,000", "31 December 2026"]),
         (Language("pl", "PLN"), ["-1 234 567,89", "4,75%", "17,8 mln zł", "-605 tys. zł", "31 grudnia 2026 r."]),
         (Language("cs", "CZK"), ["-1 234 567,89", "4,75 %", "17,8 mil. Kč", "-605 tis. Kč", "31. 12. 2026"]),
     ],
