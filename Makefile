@@ -7,7 +7,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 
-.PHONY: report test lint bench
+.PHONY: report test lint bench sample
 
 report: .venv/report.ok
 	$(BIN)/reserving run examples/poland/report.yml
@@ -23,6 +23,9 @@ lint: .venv/lint.ok
 
 bench: .venv/bench.ok
 	$(BIN)/python -m benchmarks
+
+sample: report
+	$(BIN)/python tools/sample.py
 
 .venv/report.ok: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -25,8 +25,9 @@ def texts() -> Iterator[tuple[str, str]]:
         calls = [node for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.Call)]
         for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
             position = MARKERS.get(getattr(call.func, "id", None) or getattr(call.func, "attr", ""))
-            if position is not None and position < len(call.args) and isinstance(call.args[position], ast.Constant):
-                yield call.args[position].value, path.relative_to(ROOT).as_posix()
+            marked = call.args[position] if position is not None and position < len(call.args) else None
+            if isinstance(marked, ast.Constant) and isinstance(marked.value, str):
+                yield marked.value, path.relative_to(ROOT).as_posix()
     for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
         for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
             source = "".join(cell["source"])

@@ -80,7 +80,7 @@ class Capital(Chapter):
         yield self.table(
             _("Capital for reserve risk"),
             Column(_("Segment"), [one.title for one in segments], "text", _("Total, diversified")),
-            Column(_("Best estimate"), volumes, total=SUM),
+            Column(_("Best estimate, discounted") if self.book.curve else _("Best estimate"), volumes, total=SUM),
             Column(_("Standard σ"), [one.sigma for one in segments], ".1%"),
             Column(_("Capital, standard"), [3 * one.sigma * max(one.volume, 0) for one in segments], total=risk.scr),
             Column(_("Own σ"), own, ".1%"),

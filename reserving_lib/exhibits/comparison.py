@@ -34,7 +34,9 @@ class Comparison(Chapter):
         if not self.fits:
             return
         titles = {method: _(METHODS[method].title) for method in self.fits}
-        low, high = (pick(self.fits, key=lambda method: self.fits[method].reserve) for pick in (min, max))
+        low, high = (
+            pick(self.fits, key=lambda method: float(f"{self.fits[method].reserve:.8g}")) for pick in (min, max)
+        )
         yield self.text(_("Lowest: {low}. Highest: {high}.", low=titles[low], high=titles[high]))
         fits = [*self.fits.values(), booked]
         columns = [
@@ -71,11 +73,17 @@ class Comparison(Chapter):
 
     @exhibit
     def absent(self) -> Blocks:
-        _, reasons = self._, defaultdict(list)
+        _, config, reasons = self._, self.book.config, defaultdict(list)
+        unasked = {
+            "chain_ladder_inflation": self.line.settings.inflation,
+            "multivariate": config.multivariate,
+            "credibility": config.credibility,
+        }
         for method, entry in METHODS.items():
             try:
                 self.estimate(method)
             except NotApplicable as error:
-                reasons[_.say(error.reason)].append(_(entry.title))
-        if parts := [f"{'; '.join(titles)}: {reason}" for reason, titles in reasons.items()]:
-            yield self.note(_("Not calculated. {reason}", reason=" ".join(parts)))
+                if unasked.get(method, True):
+                    reasons[_.say(error.reason)].append(_(entry.title))
+        for reason, titles in reasons.items():
+            yield self.note(_("{reason} Not calculated: {methods}.", reason=reason, methods="; ".join(titles)))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..methods.diagnostics import Untested, Verdict, intercepts, link_ratio_spread, weighted_residuals
+from ..methods.diagnostics import NAMES, Untested, Verdict, intercepts, link_ratio_spread, weighted_residuals
 from ..triangle import Array
-from ..valuation.diagnosis import diagnosis
+from ..valuation.diagnosis import diagnosis, failed_tests
 from ..valuation.line import attempt
 from .blocks import Block
 from .chapter import SHOWN_ROWS, Blocks, Chapter, counted, exhibit
@@ -46,8 +46,8 @@ class Diagnostics(Residuals):
         failed = [test for test in tests if test and not test.passed]
         if any(finding.severity != "note" for test in failed for finding in test.findings):
             yield self.text(_("An important assumption fails, so the textbook ranges are likely to be too narrow."))
-        else:
-            yield self.text(_("No test speaks strongly against the chain ladder."))
+        elif any(test and test.name == NAMES["calendar_year"] for test in tests):
+            yield self.text(_("The most important test, for a calendar effect, gives no cause for concern."))
         subjects = Column(_("Triangle"), [subject for subject, _test in rows], "text")
         yield self.table(
             self.about_line(_("Tests of the assumptions")),
@@ -57,14 +57,16 @@ class Diagnostics(Residuals):
             Column(_("Accepted from"), [test.low if test and test.low is not None else "" for test in tests], ".2f"),
             Column(_("Accepted to"), [test.high if test and test.high is not None else "" for test in tests], ".2f"),
             Column(_("p-value"), [test.p_value if test and test.p_value is not None else "" for test in tests], ".3f"),
-            Column(_("Verdict"), [self._verdict(test) for _subject, test in rows], "text"),
+            Column(
+                _("Verdict"),
+                [None if not test else _("Passed") if test.passed else _("Failed") for test in tests],
+                "text",
+            ),
         )
-
-    def _verdict(self, test: Verdict | Untested) -> str:
-        _ = self._
-        if isinstance(test, Untested):
-            return _.say(test.reason)
-        return _("Passed.") if test.passed else " ".join([_("Failed."), *map(_.say, test.findings)])
+        said = [_.say(test.reason) for _subject, test in rows if isinstance(test, Untested)]
+        said = [_.say(finding) for finding in failed_tests(self.line)] + said
+        if said:
+            yield self.bullets(("", text) for text in dict.fromkeys(said))
 
     @exhibit
     def steps(self) -> Blocks:

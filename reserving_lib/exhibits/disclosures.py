@@ -89,6 +89,7 @@ class Disclosures(Chapter):
         _ = self._
         names = [year or _("Prior") for year in template.years] + [_("Total")]
         headers = [str(age) if age < 15 else "15+" for age in range(template.development_years)] + list(map(_, sides))
+        undiscounted = _("No discount curve was given.") if np.isnan(template.cells[:, -1]).all() else ""
         table = self.table(
             caption,
             Column(
@@ -99,7 +100,7 @@ class Disclosures(Chapter):
             *(Column(header, _blanked(column)) for header, column in zip(headers, template.cells.T, strict=True)),
             styles={len(names) - 1: "total"},
             marks={(row, column + 1): "projected" for row, column in np.argwhere(template.recalculated)},
-            note=self._recalculated(template.recalculated),
+            note=" ".join(filter(None, (self._recalculated(template.recalculated), undiscounted))),
             unit_in_caption=True,
         )
         for column, code in zip(table["columns"][1:], template.column_codes, strict=True):

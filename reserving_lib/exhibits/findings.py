@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from ..findings import SEVERITIES, Finding, Term
+from ..valuation.line import Line
 from ..valuation.review import findings
 from .chapter import Blocks, Chapter, exhibit
 from .tables import Column
@@ -12,11 +13,11 @@ from .tables import Column
 WEIGHTS = {"serious": Term("Serious"), "warning": Term("Needs attention"), "note": Term("For information")}
 
 
-def listed(page: Chapter) -> Iterator[tuple[str, Finding]]:
+def listed(page: Chapter, of: Callable[[Line], Sequence[Finding]] = findings) -> Iterator[tuple[str, Finding]]:
     """Each finding, the most severe first, with the lines that it is about; one that several share comes once."""
     lines, shared = page.book.lines, dict[str, tuple[Finding, list[str]]]()
     for line in lines:
-        for finding in findings(line):
+        for finding in of(line):
             shared.setdefault(finding.message, (finding, []))[1].append(line.name)
     for finding, names in sorted(shared.values(), key=lambda entry: SEVERITIES.index(entry[0].severity)):
         yield "" if len(lines) == 1 else page._("All lines") if len(names) == len(lines) else ", ".join(names), finding

@@ -102,7 +102,7 @@ class Risk(Quantiles, Ranges):
         flows = self.estimate().cash_flows
         yearly = by_year(flows, line.paid.periods_per_year)
         if size := np.abs(flows).sum():
-            wait = np.abs(flows) @ (np.arange(len(flows)) + 0.5) / line.paid.periods_per_year / size
+            wait = np.abs(flows) @ line.times(len(flows)) / size
             yield self.text(_("The average time to payment is {years:.1f} years.", years=wait))
         labels = counted(len(yearly))
         labels[-1] += "+" * bool(flows[len(yearly) * line.paid.periods_per_year :].any())

@@ -77,6 +77,9 @@ class RunOff(Chapter):
             self.about_line(_("Run-off by method")),
             Column(_("Method"), list(runs), "text"),
             Column(_("Opening reserve"), [run.opening.sum() for run in runs.values()]),
+            Column(
+                _("Of which IBNR"), [np.sum(run.opening_ibnr) for run in runs.values() if run.opening_ibnr is not None]
+            ),
             Column(_("Paid since"), [run.paid.sum() for run in runs.values()]),
             Column(_("Closing reserve"), [run.closing.sum() for run in runs.values()]),
             Column(_("Surplus (+) or shortfall (-)"), [run.result.sum() for run in runs.values()], "+amount"),
@@ -143,7 +146,7 @@ class RunOff(Chapter):
             self.about_line(_("Back-test over earlier diagonals, the best method first")),
             Column(_("Method"), [METHODS[score.method].title for score in found.scores], "text"),
             Column(_("Average miss"), [score.error for score in found.scores], ".1%"),
-            Column(_("Paid more (+) or less (-) than expected"), [score.bias for score in found.scores], "+.1%"),
+            Column(_("Actual less expected, as share of actual"), [score.bias for score in found.scores], "+.1%"),
         )
 
     @exhibit

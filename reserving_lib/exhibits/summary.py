@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
+from ..valuation import review
 from ..valuation.assumptions import judgements
 from ..valuation.booking import booked, margin, total
 from ..valuation.capital import reserve_risk
@@ -190,7 +191,10 @@ class Summary(Overview, Ranges):
     def what_to_decide(self) -> Blocks:
         _ = self._
         yield self.heading(_("What to decide"))
-        concerns = [(names, _.say(finding)) for names, finding in listed(self) if finding.severity != "note"]
+        first: dict[tuple[str, str], str] = {}  # the same matter on paid and on incurred claims comes once
+        for names, finding in listed(self, review.concerns):
+            first.setdefault((names, finding.code), _.say(finding))
+        concerns = [(names, text) for (names, _code), text in first.items()]
         yield self.text(
             _("The board is asked to approve a reserve of {total:money}.", total=self.sum(total)),
             "" if any(line.settings.margin for line in self.book.lines) else _("It holds no prudence margin."),

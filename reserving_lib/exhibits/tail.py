@@ -21,7 +21,8 @@ class Tails(Chapter):
             return _(
                 "The tail factor of {factor:.4f} adds {amount:money}.", factor=tail.factor, amount=self._adds(line)
             )
-        if fitted := attempt(self._adds, line.changed(tail=TailSettings(method="exponential"))):
+        fitted = attempt(self._adds, line.changed(tail=TailSettings(method="exponential")))
+        if fitted and fitted > 0.001 * abs(central(line, "chain_ladder").reserve):
             return _("No tail is reserved. An exponential one would add {amount:money}.", amount=fitted)
         return _("No tail is reserved.")
 

@@ -49,9 +49,7 @@ CORRELATION = Notice(
     "factor_correlation", "note", "Successive link ratios may be correlated, which Mack's error does not allow for."
 )
 RATIO_CALENDAR = Notice("ratio_calendar_effect", "note", "The paid-to-incurred ratios differ by calendar period.")
-RATIO_CORRELATION = Notice(
-    "ratio_correlation", "note", "Successive changes in paid / incurred may be correlated."
-)
+RATIO_CORRELATION = Notice("ratio_correlation", "note", "Successive changes in paid / incurred may be correlated.")
 DEPENDENCE = Notice(
     "ratio_dependence",
     "note",

@@ -72,7 +72,7 @@ def sherman_boor(paid: Triangle, incurred: Triangle, *, steps: int = 5) -> tuple
     both = ~np.isnan(released)
     oldest = int(np.argmax(paid.ages))
     if released[both].sum() <= 0 or min(paid.latest[oldest], incurred.latest[oldest]) <= 0:
-        raise NotApplicable("The Sherman-Boor tail needs positive amounts, and case reserves that fall at late ages.")
+        raise NotApplicable("This tail needs positive amounts, and case reserves that fall at late ages.")
     a = float(payments[both].sum() / released[both].sum())
     left = case[oldest, -1]
     return a, float(1 + a * left / paid.latest[oldest]), float(1 + (a - 1) * left / incurred.latest[oldest])

@@ -71,7 +71,7 @@ def _chapter(
     if None in parts:
         return blocks + [block for block in body if block["kind"] not in ("headline", "nothing")]
     if prose := [block for block in body if block.get("written")]:
-        blocks += [_heading(_("Method"), 2), *prose]
+        blocks += [_heading(_("How it works"), 2), *prose]
     for line, part in parts.items():
         if exhibits := [block for block in part if _is_exhibit(block)]:
             blocks += [_heading(names[line or ""], 2), *(b | {"level": 3} if "level" in b else b for b in exhibits)]

@@ -12,6 +12,8 @@ PAGE_POINTS = 482.0
 """The text width of A4 with 20 mm margins."""
 FITS = ((8.5, 12.0), (8.5, 8.0), (8.0, 7.0), (7.5, 6.0), (7.0, 6.0))
 """Type sizes and the padding of a cell, in points, from the most comfortable."""
+MOST_SLACK = 70.0
+"""Points; a table of few columns is left narrower than the page, so that the eye can follow a row."""
 LONGEST_WORD = 22
 """The templates let a longer word break anywhere."""
 
@@ -77,4 +79,4 @@ def _widths(least: list[float], ideal: list[float]) -> list[float]:
     for done, j in enumerate(order):
         extra = max(min(ideal[j] - least[j], spare / (len(order) - done)), 0.0)
         widths[j], spare = widths[j] + extra, spare - extra
-    return [width + spare / len(widths) for width in widths]
+    return [width + min(spare / len(widths), MOST_SLACK) for width in widths]

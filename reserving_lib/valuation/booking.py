@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -79,7 +79,9 @@ def booked(line: Line) -> Booked:
     short = np.flatnonzero(shortfall > 1e-9 * np.abs(paid.latest))
     if short.size and not settings.floor_ibnr:
         notice = NEGATIVE_RESERVE if line.case_reserves is None else NEGATIVE_IBNR
-        findings.append(notice(count=short.size, origin=paid.origins[short[0]], amount=float(shortfall.sum())))
+        found = notice(count=short.size, origin=paid.origins[short[0]], amount=float(shortfall.sum()))
+        material = notice is NEGATIVE_IBNR and shortfall.sum() > 0.05 * np.abs(selected).sum()
+        findings.append(replace(found, severity="warning") if material else found)
     floor = shortfall * bool(settings.floor_ibnr)
     if settings.floor_ibnr == "line":  # only what the other origins' IBNR does not offset
         floor *= divide(max(gaps.sum(), 0.0), shortfall.sum(), 0.0)

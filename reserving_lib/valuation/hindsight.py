@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..findings import NotApplicable
 from ..risk.run_off import RunOff, run_off
-from .line import Line, attempt, remembered
+from .booking import booked
+from .line import Line, remembered
 from .methods import central
 
 RUN_OFF_METHODS = ("chain_ladder", "chain_ladder_incurred", "munich", "munich_incurred")
@@ -33,6 +36,11 @@ def beyond_last_age(line: Line, method: str) -> float:
 
 
 def main_run_off(line: Line) -> tuple[str, RunOff]:
-    """The run-off that the report leads with: on incurred where there is one, since it follows the case reserves."""
-    method = "chain_ladder_incurred" if attempt(last_year, line, "chain_ladder_incurred") else "chain_ladder"
+    """The run-off that the report leads with: on incurred claims if most of the booked reserve is, else on paid."""
+    fit = booked(line)
+    on_incurred = [
+        sum(w for method, w in entry.weights.items() if method.endswith("_incurred")) for entry in fit.entries
+    ]
+    mostly = np.abs(fit.by_origin) @ (np.array(on_incurred) - 0.5) > 0
+    method = "chain_ladder_incurred" if mostly else "chain_ladder"
     return method, last_year(line, method)

@@ -62,7 +62,7 @@ def _tail(claims: Claims, pattern: Pattern, tail: TailSettings) -> Tail:
         raise InputError("a Sherman-Boor tail needs an incurred triangle. Add `incurred`, or choose another tail.")
     _, of_paid, of_incurred = sherman_boor(claims.paid, claims.incurred, steps=tail.steps)
     if min(of_paid, of_incurred) <= 0:
-        raise NotApplicable("The Sherman-Boor tail needs positive amounts, and case reserves that fall at late ages.")
+        raise NotApplicable("This tail needs positive amounts, and case reserves that fall at late ages.")
     return constant_tail(
         of_paid if pattern.triangle is not claims.incurred else of_incurred, periods=tail.periods or year
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -31,8 +31,8 @@ CURVE_DATE = Notice(
 SHORTFALL = Notice(
     "run_off_shortfall",
     "warning",
-    "The reserve of twelve months ago fell short by {amount:money} ({share:.1%}). Consider whether the cause "
-    "also affects the present reserve.",
+    "Calculated on the data of twelve months ago, the reserve fell short by {amount:money} ({share:.1%}). Consider "
+    "whether the cause also affects the present reserve.",
 )
 PAID_AND_INCURRED = Notice(
     "paid_incurred_gap",
@@ -54,16 +54,26 @@ def data_findings(line: Line) -> tuple[Finding, ...]:
 
 @remembered
 def findings(line: Line) -> tuple[Finding, ...]:
-    return _named(line, _found(line))
+    return _named(line, _found(line, METHODS))
+
+
+def concerns(line: Line) -> tuple[Finding, ...]:
+    """The findings that are more than information. They need only the methods that reported figures rest on."""
+    return tuple(finding for finding in _named(line, _found(line, _in_use(line))) if finding.severity != "note")
+
+
+def _in_use(line: Line) -> list[str]:
+    booked_methods = [method for entry in line.settings.booked for method in entry.weights]
+    return ["chain_ladder", "chain_ladder_incurred", line.config.range, *booked_methods]
 
 
 def _named(line: Line, found: Iterator[Finding]) -> tuple[Finding, ...]:
     return distinct(replace(finding, line=line.key) for finding in found)
 
 
-def _found(line: Line) -> Iterator[Finding]:
+def _found(line: Line, methods: Iterable[str]) -> Iterator[Finding]:
     yield from data_findings(line)
-    yield from _of_methods(line)
+    yield from _of_methods(line, methods)
     yield from failed_tests(line)
     if (year := attempt(one_year_error, line)) and (whole := attempt(estimate, line, "mack")):
         yield from (finding for finding in year.findings if finding not in whole.findings)
@@ -97,14 +107,12 @@ def _disagreements(line: Line) -> Iterator[Finding]:
             yield LOSS_RATIO_GAP(expected=expected, shown=cape_cod.loss_ratio)
 
 
-def _of_methods(line: Line) -> Iterator[Finding]:
+def _of_methods(line: Line, methods: Iterable[str]) -> Iterator[Finding]:
     """A finding of a method that no reported figure rests on is for information, and bears that method's name."""
-    in_use = {"chain_ladder", "chain_ladder_incurred", line.config.range}
-    in_use.update(method for entry in line.settings.booked for method in entry.weights)
-    seen: set[str] = set()
-    for method in sorted(METHODS, key=lambda method: method not in in_use):
+    in_use, seen = _in_use(line), set[str]()
+    for method in sorted(methods, key=lambda method: method not in in_use):
         fit = attempt(estimate, line, method)
         for finding in (one for one in (fit.findings if fit else ()) if one.message not in seen):
             seen.add(finding.message)
             aside = replace(finding, severity="note", subject=finding.subject or METHODS[method].title)
-            yield finding if method in in_use or finding.severity == "serious" else aside
+            yield finding if method in in_use else aside

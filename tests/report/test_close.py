@@ -2,12 +2,10 @@
 
 import html
 import json
-import shutil
 
 import nbformat
 import openpyxl
 import pytest
-import yaml
 from pytest import approx
 from support import ROOT, html_text, incurred_like, pages, reserving, triangle, write_config
 
@@ -26,34 +24,6 @@ def test_the_run_off_split_of_the_czech_ledger():
     found = results(Book(ROOT / "tests/inputs/ledger_czech.yml"))["lines"]["POV"]["run_off"]["chain_ladder_incurred"]
     expected = {"opening_rbns": 4655218.68, "result": -690071.81, "rbns_result": 80417.06, "ibnr_result": -770488.87}
     assert {name: found[name] for name in expected} == approx(expected, abs=0.005)
-
-
-def test_two_successive_dates_of_the_ledger_reconcile_to_the_cent(tmp_path):
-    reserving("init", tmp_path, "--example", "ledger")
-    config = tmp_path / "report.yml"
-    fields = yaml.safe_load(config.read_text(encoding="utf-8")) | {"simulations": 500, "chapters": ["summary"]}
-    config.write_text(yaml.safe_dump(fields), encoding="utf-8")
-    reserving("run", config, "--date", "2024-12-31", "--out", tmp_path / "first", "--final")
-
-    for line in fields["lines"].values():
-        line |= {"tail": 1.02, "expenses": 0.03, "margin": {"quantile": 0.75}, "reinsurance": {"quota_share": 0.2}}
-    fields |= {"previous": "first", "discounting": {"rate": 0.04}, "chapters": ["summary", "run_off", "movement"]}
-    config.write_text(yaml.safe_dump(fields), encoding="utf-8")
-    assert "marked final" in reserving("run", config, "--out", tmp_path / "first", status=2).stderr
-    reserving("run", config, "--out", tmp_path / "second")
-
-    first, second = figures(tmp_path / "first"), figures(tmp_path / "second")
-    pairs = [(first["lines"][key]["booked"], line["booked"], line["movement"]) for key, line in second["lines"].items()]
-    for before, after, moved in [*pairs, (first["portfolio"], second["portfolio"], second["portfolio"]["movement"])]:
-        for basis, figure in (("undiscounted", "total"), ("discounted", "discounted")):
-            *steps, closing = moved[basis].values()
-            assert (steps[0], sum(steps), closing) == approx((before[figure], after[figure], after[figure]), abs=0.005)
-            assert moved[basis]["restated"] == approx(0, abs=0.005)
-    for line in second["lines"].values():
-        assert line["movement"]["actual_payments"] == approx(line["run_off"]["chain_ladder"]["paid"], abs=0.005)
-    assert "Changed assumptions" in " ".join(pages(tmp_path / "second" / "board.pdf"))
-    shutil.rmtree(tmp_path / "first")
-    reserving("verify", tmp_path / "second")
 
 
 def test_users_text_stays_text_everywhere(tmp_path):

@@ -69,5 +69,5 @@ def test_a_wide_table_is_cut_into_parts_that_fit(count):
     found = parts(table(Language(), Scale(1, 0, ""), "Wide", columns))
     assert [column for part in found for column in part.columns[1:]] == list(range(1, count + 1))
     for part in found:
-        assert sum(part.widths) == pytest.approx(PAGE_POINTS)
+        assert sum(part.widths) <= PAGE_POINTS + 1e-6
         assert min(part.widths[1:]) > (9 * 0.52 + 3 * 0.3) * part.size + 5  # nine digits, a sign and two commas

@@ -1,0 +1,75 @@
+"""Timing, memory and simulated books."""
+
+import contextlib
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+import yaml
+
+Row = tuple[str, str, str]
+"""What, measured, target."""
+
+
+def interleaved(contenders: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, float]:
+    """Median seconds. Contenders take turns, so that a busy moment of the machine hits them alike."""
+    seconds: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(rounds):
+        for name, contender in contenders.items():
+            start = time.perf_counter()
+            contender()
+            seconds[name].append(time.perf_counter() - start)
+    return {name: statistics.median(times) for name, times in seconds.items()}
+
+
+def reserving(*arguments: object, watch: psutil.Process | None = None) -> tuple[float, float]:
+    """Run the command. Returns its seconds, and the peak MB of it, or of `watch`, with all that it started."""
+    command, start, peak = [sys.executable, "-m", "reserving_lib", *map(str, arguments)], time.perf_counter(), 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as run:
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                root = watch or run
+                peak = max(peak, sum(process.memory_info().rss for process in (root, *root.children(recursive=True))))
+            with contextlib.suppress(psutil.TimeoutExpired):
+                run.wait(0.2)
+        if run.returncode:
+            raise RuntimeError(run.stderr.read().decode())
+    return time.perf_counter() - start, peak / 1e6
+
+
+def simulated(size: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Square paid and incurred triangles of simulated claims."""
+    rng, ages = np.random.default_rng(seed), np.arange(size)
+    means = np.outer(rng.uniform(0.8, 1.2, size), 1e6 * (ages + 1) * np.exp(-7 * ages / size) / size)
+    paid = rng.gamma(means / 1000, 1000).cumsum(axis=1).round(2) + ages + 1
+    incurred = (paid + (paid[:, -1:] - paid) * rng.uniform(0.6, 0.8, (size, size))).round(2)
+    future = np.add.outer(ages, ages) >= size
+    return np.where(future, np.nan, paid), np.where(future, np.nan, incurred)
+
+
+def simulated_book(folder: Path, lines: int, size: int = 10, *, monthly: bool = False, **keys: Any) -> Path:
+    """A config whose lines each have paid, incurred, premium and a segment."""
+    folder.mkdir(parents=True)
+    origins = [f"{2010 + i // 12}-{i % 12 + 1:02}" if monthly else str(2010 + i) for i in range(size)]
+    config: dict[str, Any] = {"currency": "EUR", "discounting": {"rate": 0.03}, "lines": {}, **keys}
+    for line in range(lines):
+        paid, incurred = simulated(size, line)
+        files = {"paid": paid, "incurred": incurred, "premium": np.full((size, 1), paid[0, -1] / 0.7)}
+        for role, values in files.items():
+            header = ["premium"] if role == "premium" else range(1, size + 1)
+            rows = [
+                ["origin", *header],
+                *([origin, *row] for origin, row in zip(origins, values.round(2), strict=True)),
+            ]
+            text = "\n".join(",".join(map(str, row)) for row in rows).replace("nan", "")
+            (folder / f"{line}_{role}.csv").write_text(text + "\n", encoding="utf-8")
+        config["lines"][f"L{line}"] = {role: f"{line}_{role}.csv" for role in files}
+        config["lines"][f"L{line}"] |= {"loss_ratio": 0.7, "segment": line % 12 + 1}
+    (folder / "report.yml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
+    return folder / "report.yml"

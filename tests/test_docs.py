@@ -1,0 +1,90 @@
+"""The docs' commands, code and configs work as they are written."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+from pydantic import BaseModel
+from pytest import approx
+from support import ROOT, pages
+
+from reserving_lib.report.chapters import CHAPTERS
+from reserving_lib.valuation import config
+from reserving_lib.valuation.book import Book
+from reserving_lib.valuation.methods import METHODS
+from reserving_lib.valuation.validation import validate
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = {"reserving": "reserving_lib", "papermill": "papermill"}
+
+
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name):
+    return re.findall(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', text_of(name), re.MULTILINE | re.DOTALL)
+
+
+def follow(name, folder):
+    """Write the page's files, and run its Python and those of its commands that are the product's."""
+    for language, title, text in blocks(name):
+        commands = [["-c", text]] if language == "python" else []
+        if language == "sh":
+            words = [shlex.split(line, comments=True) for line in text.splitlines()]
+            commands = [["-m", MODULES[line[0]], *line[1:]] for line in words if line and line[0] in MODULES]
+        if title:
+            (folder / title).write_text(text, encoding="utf-8")
+        for command in commands:
+            done = subprocess.run([sys.executable, *command], cwd=folder, capture_output=True, encoding="utf-8")
+            assert done.returncode == 0, (command, done.stderr)
+
+
+def test_the_tutorials_two_dates_reconcile_to_the_cent(tmp_path):
+    follow("docs/tutorial.md", tmp_path)
+    first, second = (json.loads((tmp_path / f"close/{year}/results.json").read_bytes()) for year in (2024, 2025))
+    triples = [
+        (first["lines"][key]["booked"], line["booked"], line["movement"]) for key, line in second["lines"].items()
+    ]
+    for before, after, moved in [*triples, (first["portfolio"], second["portfolio"], second["portfolio"]["movement"])]:
+        for basis, figure in (("undiscounted", "total"), ("discounted", "discounted")):
+            *steps, closing = moved[basis].values()
+            assert (steps[0], sum(steps), closing) == approx((before[figure], after[figure], after[figure]), abs=0.005)
+            assert moved[basis]["restated"] == approx(0, abs=0.005)
+    for line in second["lines"].values():
+        assert line["movement"]["actual_payments"] == approx(line["run_off"]["chain_ladder"]["paid"], abs=0.005)
+    report = " ".join(pages(tmp_path / "close/2025/report.pdf"))
+    assert all(text in report for text in ("Booked ultimates", "A backlog was cleared", "Against the last report"))
+    assert "reserves are adequate" in " ".join(pages(tmp_path / "close/2025/board.pdf"))
+    assert (tmp_path / "close/2025/FINAL").exists()
+
+
+def test_the_librarys_page_and_plain_papermill(tmp_path):
+    for folder in ("examples", "notebooks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    follow("docs/library.md", tmp_path)
+    assert "17,759,964" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
+
+
+def test_the_config_pages_example(tmp_path):
+    shutil.copytree(ROOT / "examples/poland", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "report.yml").write_text(blocks("docs/config.md")[0][2], encoding="utf-8")
+    validate(book := Book(tmp_path / "report.yml"))
+    assert book.line().pattern.factors[8] == 1.02
+
+
+def test_every_key_chapter_and_method_is_described():
+    words = set(re.findall(r"\w+", text_of("docs/config.md") + text_of("docs/inputs.md")))
+    models = [one for one in vars(config).values() if isinstance(one, type) and issubclass(one, BaseModel)]
+    assert {key for model in models for key in model.model_fields} | set(CHAPTERS) <= words
+    assert [method for method in METHODS if f"`{method}`" not in text_of("docs/methods.md")] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
