@@ -6,7 +6,6 @@ import hashlib
 import os
 import re
 import sqlite3
-from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote, quote_plus
 
@@ -16,7 +15,7 @@ from sqlalchemy.engine import URL, Engine
 from ..findings import InputError, Notice
 from .numbers import Numbers
 from .sources import VARIABLE, TableSource
-from .stream import BIG_ROWS, CHUNK_ROWS, Chunk, Progress, Stream, find_header
+from .stream import BIG_ROWS, CHUNK_ROWS, Chunk, Chunks, Progress, Stream, find_header
 from .text import cell_of
 
 QUERY = Notice("read_query", "note", "SQL query")
@@ -81,7 +80,7 @@ def open_query(source: TableSource, progress: Progress) -> Stream:
     name = Path(url.database or "").name if backend == "sqlite" else f"{backend} {url.database or ''}".strip()
     stream = Stream(name, "", (QUERY(),), Numbers(source.decimal))
 
-    def chunks() -> Iterator[Chunk]:
+    def chunks() -> Chunks:
         checksum, done = hashlib.sha256(), 0
         engine = _engine(url)
         try:
@@ -100,7 +99,7 @@ def open_query(source: TableSource, progress: Progress) -> Stream:
             progress(done, done)
         stream.sha256 = checksum.hexdigest()
 
-    def guarded() -> Iterator[Chunk]:
+    def guarded() -> Chunks:
         try:
             yield from chunks()
         except InputError:

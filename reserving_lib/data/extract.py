@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from ..findings import InputError
 from ..triangle import Mask
 from .claims import Tally
-from .columns import Vocabulary, amounts, hashed, settle
-from .periods import readings
+from .columns import Vocabulary, amounts, hashed, plain, settle
 from .sources import TableSource
-from .stream import Stream
+from .stream import Column, Stream
 from .text import folded, is_total
 
 AMOUNTS = ("paid", "paid_to_date", "case_change", "case_reserve", "incurred_to_date", "premium")
@@ -54,44 +55,50 @@ def gather(stream: Stream, source: TableSource) -> Extract:
     arrays: dict[str, np.ndarray] = {}
     count = 0
 
-    def refuse(meaning: str, origins: np.ndarray, row: int, error: InputError) -> None:
-        origin = words["origin"].texts[origins[row]]
-        if folded(origin) != folded(headers["origin"]):  # files joined end to end repeat their header
-            raise InputError(f"row {stream.first_row + count + row}, column {headers[meaning]}: {error}")
+    def converted(key: str, column: Column) -> tuple[np.ndarray, list[tuple[int, InputError]]]:
+        if key in AMOUNTS:
+            return amounts(column, stream.numbers)
+        return hashed(column) if key == "claim" else words[key].encode(column), []
 
-    for chunk in stream.chunks:
-        if not (size := len(chunk["origin"])):
-            continue
-        parts: dict[str, np.ndarray] = {key: vocabulary.encode(chunk[key]) for key, vocabulary in words.items()}
-        for key, part in parts.items():
-            if part.max() > MOST_TEXTS:
-                raise InputError(f"column {headers[key]} has too many different values to be `{key}`. Check `columns`.")
-        settle([chunk[key] for key in AMOUNTS if key in chunk], stream.numbers)
-        for key in AMOUNTS:
-            if key in chunk:
-                parts[key] = amounts(chunk[key], stream.numbers, partial(refuse, key, parts["origin"]))
-        if "claim" in chunk:
-            parts["claim"] = hashed(chunk["claim"])
-        for key, part in parts.items():
-            whole = arrays.setdefault(key, np.empty(0, part.dtype))
-            whole.resize(
-                count + size, refcheck=False
-            )  # in place: joining the chunks at the end would need twice the memory
-            whole[count:] = part
-        count += size
+    with closing(stream.chunks) as chunks, ThreadPoolExecutor(2) as pool:
+        for chunk in chunks:
+            if not (size := len(chunk["origin"])):
+                continue
+            chunk = {key: plain(column) for key, column in chunk.items()}
+            settle([chunk[key] for key in AMOUNTS if key in chunk], stream.numbers)
+            parts = dict(zip(chunk, pool.map(converted, chunk, chunk.values()), strict=True))
+            for key, (part, faults) in parts.items():
+                if key in words and part.max() > MOST_TEXTS:
+                    raise InputError(
+                        f"column {headers[key]} has too many different values for `{key}`. Check `columns`."
+                    )
+                for row, error in faults:
+                    origin = words["origin"].texts[parts["origin"][0][row]]
+                    if folded(origin) != folded(headers["origin"]):  # files joined end to end repeat their header
+                        raise InputError(f"row {stream.first_row + count + row}, column {headers[key]}: {error}")
+                whole = arrays.setdefault(key, np.empty(0, part.dtype))
+                whole.resize(count + size, refcheck=False)  # in place: joining chunks would need twice the memory
+                whole[count:] = part
+            count += size
+    pa.default_memory_pool().release_unused()
     if not count:
         raise InputError("there are no rows below the header. Export the data again.")
+    for key in AMOUNTS[:-1]:
+        if key in arrays and np.isnan(arrays[key]).all():
+            raise InputError(f"column {headers[key]} holds no amounts. Map another as `{key}`, or none.")
     return _without_clutter(arrays, {key: one.texts for key, one in words.items()}, stream.first_row)
 
 
 def _without_clutter(arrays: dict[str, np.ndarray], texts: dict[str, list[str]], first_row: int) -> Extract:
     def where(meaning: str, marks: list[bool]) -> Mask:
-        return np.array(marks)[arrays[meaning]]
+        return np.array(marks)[arrays[meaning]] if any(marks) else np.zeros(len(arrays[meaning]), bool)
 
     when = "period" if "period" in arrays else "age"
     figures = [arrays[key] for key in AMOUNTS if key in arrays]
     blank = {key: where(key, [not text for text in texts[key]]) for key in ("origin", when)}
     empty = np.logical_and.reduce([np.isnan(column) for column in figures])
+    if "status" in arrays or "closed" in arrays:  # a row may do nothing but close a claim
+        empty &= blank[when] | where("origin", [not any(map(str.isdigit, text)) for text in texts["origin"]])
     totals = np.zeros(len(empty), bool)
     for key in texts.keys() & {"line", "origin", when}:
         totals |= where(key, [_names_a_total(text, exact=key == "line") for text in texts[key]])
@@ -127,4 +134,4 @@ def _names_a_total(text: str, *, exact: bool) -> bool:
     """A line may be called `Total loss`, so its name must be the bare word."""
     if exact:
         return is_total(text) and len(folded(text).removeprefix("grand ").split()) == 1
-    return bool(text) and not readings(text) and not text.isdigit() and is_total(text)
+    return any(map(str.isalpha, text)) and is_total(text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -12,12 +13,14 @@ from .numbers import is_empty, is_number
 from .origins import is_origin, read_origins, split_year
 from .periods import counter, readings
 from .sources import TriangleSource
-from .text import Cell, is_total, label, shown
+from .text import Cell, folded, is_total, label, shown
 
 TRANSPOSED = Notice("read_transposed", "note", "origins in columns")
 CALENDAR = Notice("read_calendar", "note", "calendar periods in columns")
 IGNORED = Notice("read_ignored", "note", "left out: {names}")
 HEADER_ROWS = 60
+EXPOSURE = r"prem|expos|polic|count|ultimate|total|skladk|polis|liczba|razem|pojistn|expoz|pocet|celkem"
+"""Headers that may stand between the origins and the first age."""
 SEVERAL = "If the sheet holds more than the triangle, choose it with `cells`, such as `cells: A1:K11`."
 
 
@@ -34,7 +37,7 @@ class Layout:
 
 def find_layout(rows: list[list[Cell]], source: TriangleSource) -> Layout:
     used = [number for number, row in enumerate(rows) if filled(row)]
-    for top, below in pairwise(used[:HEADER_ROWS]):
+    for top, below in (*pairwise(used[:HEADER_ROWS]), *zip(used[:HEADER_ROWS], used[2:], strict=False)):
         header, first = [label(cell) for cell in rows[top]], [label(cell) for cell in rows[below]]
         dated = [column for column, text in enumerate(header) if _is_dated(text)]
         ages = _age_columns(header)
@@ -94,10 +97,13 @@ def _body(rows: list[list[Cell]], top: int, key: int, columns: list[int]) -> tup
     names = [name or f"#{number + 1}" for number, name in others.items()]
     for column, heading in enumerate(rows[top]):
         if column != key and column not in columns and (at := [n for n in body if is_number(rows[n][column])]):
-            if not label(heading) and min(columns) < column <= max(columns) + 1:
+            before = key < column == min(columns) - 1 and not re.search(EXPOSURE, folded(heading))
+            after = column == max(columns) + 1 and (not label(heading) or 1 == len(at) < len(body))
+            if before or after or (min(columns) < column < max(columns) and not label(heading)):
                 raise InputError(
-                    f"row {at[0] + 1} has {shown(rows[at[0]][column])} in a column with no age above it. Complete "
-                    "the header, or check the row for a separator inside a number."
+                    f"row {at[0] + 1} has {shown(rows[at[0]][column])} in a column with no age above it, but "
+                    f"{shown(heading)}. Correct the header or remove the column, and check the row for a separator "
+                    "inside a number."
                 )
             names += filter(None, [label(heading)])
     return body, names

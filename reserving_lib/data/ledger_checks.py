@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..findings import Finding, Notice
 from ..triangle import Array, Mask
 from .columns import Hashes
-from .movements import CLOSED, Movements
+from .movements import CLOSED, Movements, keyed
 
 DUPLICATES = Notice(
     "duplicate_movements",
@@ -45,6 +46,7 @@ REPORTED_OUT_OF_ORDER = Notice(
     "In some rows the claim is reported before its accident or after the movement ({count} in all).",
 )
 CENT = 0.005
+SHARE = 500_000
 
 Found = Iterator[tuple[int, Finding]]
 """Findings, each with the position of its line."""
@@ -56,52 +58,64 @@ def _by_line(notice: Notice, lines: np.ndarray, amounts: Array | None = None) ->
         yield int(line), notice(count=int(counts[line]), **({} if amounts is None else {"amount": float(sums[line])}))
 
 
-def _repeats(keys: Hashes, rows: Mask) -> np.ndarray:
-    """The positions of those `rows` whose key an earlier one has."""
-    ordered = keys[rows]
+def _repeats(rows: Mask, *columns: np.ndarray | None) -> np.ndarray:
+    """The positions of those `rows` that an earlier one equals in every column. Half a hash narrows the search."""
+
+    def keys(at: slice | np.ndarray) -> Hashes:
+        return keyed(*(column[at] for column in columns if column is not None))
+
+    halves = np.concatenate([keys(slice(n, n + SHARE)).astype(np.uint32) for n in range(0, len(rows), SHARE)])
+    ordered = halves[rows]
     ordered.sort()
-    repeated = np.unique(ordered[1:][ordered[1:] == ordered[:-1]])
+    suspect = np.zeros(1 << 22, bool)
+    suspect[ordered[1:][ordered[1:] == ordered[:-1]] >> 10] = True
     del ordered
-    if not repeated.size:
-        return np.zeros(0, np.intp)
-    blocks = np.array_split(keys, len(keys) // 500_000 + 1)
-    among = [repeated[np.searchsorted(repeated[:-1], block)] == block for block in blocks]
-    suspects = np.flatnonzero(rows & np.concatenate(among))
-    return np.delete(suspects, np.unique(keys[suspects], return_index=True)[1])
+    halves >>= 10
+    suspects = np.flatnonzero(rows & suspect[halves])
+    return np.delete(suspects, np.unique(keys(suspects), return_index=True)[1])
 
 
-def row_oddities(moves: Movements, used: Mask, day: date) -> Found:
+def row_oddities(moves: Movements, used: Mask, day: date) -> list[tuple[int, Finding]]:
+    with ThreadPoolExecutor(1) as pool:
+        of_rows = pool.submit(lambda: list(_of_rows(moves, used)))
+        of_claims = [] if moves.claim is None else list(_of_claims(moves, moves.claim, used, day))
+        return of_rows.result() + of_claims
+
+
+def _of_rows(moves: Movements, used: Mask) -> Found:
     origin, period, reported = moves.timing.origin, moves.timing.period, moves.timing.reported
-    dates = origin.days, period.days, reported.days if reported else None
-    moving = used & ((moves.paid != 0) if moves.case is None else (moves.paid != 0) | (moves.case != 0))
-    twins = _repeats(moves.keyed(moves.claim, *dates, moves.paid, moves.case), moving)
+    place = moves.line, origin.days, period.days, reported.days if reported else None
+    twins = _repeats(used & moves.moving, *place, moves.claim, moves.paid, moves.case)
     yield from _by_line(DUPLICATES, moves.line[twins], moves.paid[twins])
     if moves.claim is None and period.months:
-        yield from _by_line(REPEATED_CELLS, moves.line[_repeats(moves.keyed(*dates), used)])
+        yield from _by_line(REPEATED_CELLS, moves.line[_repeats(used, *place)])
     if reported:
         early = (reported.days < origin.days) & (reported.months >= origin.months)
         late = (reported.days > period.days) & (reported.months <= period.months)
         yield from _by_line(REPORTED_OUT_OF_ORDER, moves.line[used & (reported.days > 0) & (early | late)])
-    if moves.claim is not None:
-        keys = moves.keyed(moves.claim)
-        shares = 1 << (len(keys) // 1_000_000).bit_length()  # a share of the claims at a time, to spare memory
-        share = keys.astype(np.uint8) & np.uint8(min(shares, 256) - 1)
-        parts: dict[Notice, list[tuple[np.ndarray, Array]]] = {}
-        for number in range(min(shares, 256)):
-            rows = np.flatnonzero((share == number) & (moves.claim != 0))
-            for notice, lines, amounts in _claim_oddities(moves, rows[np.argsort(keys[rows])], keys, used, day):
+
+
+def _of_claims(moves: Movements, claims: Hashes, used: Mask, day: date) -> Found:
+    """A share of the claims at a time, to spare memory."""
+    shares = min(1 << (len(claims) // SHARE).bit_length(), 128)
+    share = claims.astype(np.uint8) & np.uint8(shares - 1)
+    share[claims == 0] = shares
+    parts: dict[Notice, list[tuple[np.ndarray, Array]]] = {}
+    for number in range(shares):
+        if (rows := np.flatnonzero(share == number)).size:
+            keys = claims[rows] + moves.line[rows].astype(np.uint64)
+            order = np.argsort(keys)
+            starts = np.flatnonzero(np.append(True, np.diff(keys[order]) != 0))
+            for notice, lines, amounts in _claim_oddities(moves, rows[order], starts, used, day):
                 parts.setdefault(notice, []).append((lines, amounts))
-        for notice, found in parts.items():
-            yield from _by_line(notice, *map(np.concatenate, zip(*found, strict=True)))
+    for notice, found in parts.items():
+        yield from _by_line(notice, *map(np.concatenate, zip(*found, strict=True)))
 
 
 def _claim_oddities(
-    moves: Movements, rows: np.ndarray, keys: Hashes, used: Mask, day: date
+    moves: Movements, rows: np.ndarray, starts: np.ndarray, used: Mask, day: date
 ) -> Iterator[tuple[Notice, np.ndarray, Array]]:
-    """`rows` come claim by claim. Gives the line and the amount of each claim that a notice applies to."""
-    if not rows.size:
-        return
-    starts = np.flatnonzero(np.append(True, np.diff(keys[rows]) != 0))
+    """`rows` come claim by claim, from `starts`. Gives the line and amount of each claim that a notice applies to."""
     lines, counted, origins = moves.line[rows[starts]], used[rows], moves.timing.origin.days[rows]
     paid = np.add.reduceat(moves.paid[rows] * counted, starts)
     differ = np.maximum.reduceat(origins, starts) != np.minimum.reduceat(origins, starts)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,13 @@ from ..triangle import Array, Mask
 from . import limits
 from .claims import Reading, Tally
 from .columns import Hashes, mixed
+from .delimited import open_text
 from .extract import Extract, gather
-from .files import located, place_of
+from .files import kind_of, located, place_of
 from .sources import TableSource
-from .stream import Progress, Stream, open_file
+from .stream import Progress, Stream, open_parquet, open_sheet
 from .text import folded
-from .timing import Timing, read_timing
+from .timing import Times, Timing, read_timing
 
 BALANCES = Notice("read_balances", "note", "balances in {name}")
 SHORT_ROWS = Notice(
@@ -31,6 +32,8 @@ SAME_DAY = Notice(
     "warning",
     "Some claims have different balances on one date ({count} in all). The order of the rows decides between them.",
 )
+LINES_ALIKE = Notice("lines_alike", "warning", "These lines are kept apart, though their names are alike: {names}.")
+NOT_AVAILABLE = Notice("amount_not_available", "warning", "Some amounts are given as {text}, and are taken as empty.")
 NO_CLOSED = Notice("no_closed_status", "note", "No status is known to mean closed, so closed claims were not checked.")
 CLOSED_WORDS = ("clos", "settled", "final", "zamkn", "zakoncz", "zlikwid", "uzavr", "ukonc", "vyrizen", "zlikvid")
 OPEN, CLOSED = 1, 2
@@ -65,21 +68,23 @@ class Movements:
     """Its tallies are what was read, and then what has been left out so far."""
     findings: list[Finding]
 
-    def keyed(self, *columns: np.ndarray | None) -> Hashes:
-        return keyed(self.line, *columns)
+    @property
+    def moving(self) -> Mask:
+        return (self.paid != 0) if self.case is None else (self.paid != 0) | (self.case != 0)
 
 
 def keyed(*columns: np.ndarray | None) -> Hashes:
     """One number for each combination of the columns' values."""
     given = [column for column in columns if column is not None]
     keys = np.zeros(len(given[0]), np.uint64)
-    for start in range(0, len(keys), 65_536):
-        block = keys[start : start + 65_536]
+    for start in range(0, len(keys), 32_768):
+        block = keys[start : start + 32_768]
         for column in given:
-            part = column[start : start + 65_536]
+            part = column[start : start + 32_768]
             block += part.view(np.uint64) if part.itemsize == 8 else part.astype(np.uint64)
-            block += np.uint64(1)
-            mixed(block)
+            block *= np.uint64(0x9E3779B97F4A7C15)
+            block ^= block >> np.uint64(29)
+        mixed(block)
     return keys
 
 
@@ -93,6 +98,9 @@ def read_movements(source: TableSource, progress: Progress) -> Movements:
         extract = gather(stream, source)
         findings = [SHORT_ROWS(count=stream.short_rows)] if stream.short_rows else []
         lines, line = _lines(extract, source)
+        alike = [name for name, count in Counter(map(folded, lines)).items() if count > 1]
+        findings += [LINES_ALIKE(names=", ".join(one for one in lines if folded(one) == name)) for name in alike]
+        findings += [NOT_AVAILABLE(text=text) for text in sorted(stream.numbers.unknowns)]
         timing = read_timing(extract, source)
         status = _status(extract, source, findings)
         arrays, details, lapses = extract.arrays, [], None
@@ -116,15 +124,21 @@ def read_movements(source: TableSource, progress: Progress) -> Movements:
 
 
 def _open(source: TableSource, progress: Progress) -> Stream:
-    if source.file:
-        return open_file(source.file, source, source.columns.headers, progress)
-    from .database import open_query
+    headers = source.columns.headers
+    if not source.file:
+        from .database import open_query
 
-    return open_query(source, progress)
+        return open_query(source, progress)
+    kind = kind_of(source.file)
+    if kind == "parquet":
+        return open_parquet(source.file, source, headers, progress)
+    if kind == "text" and not (source.cells or source.sheet):
+        return open_text(source.file, source, headers, progress)
+    return open_sheet(source.file, source, headers)
 
 
 def _lines(extract: Extract, source: TableSource) -> tuple[list[str], NDArray[np.int16]]:
-    """Names that differ only in case are one line, spelt as most of its rows spell it."""
+    """Names that differ only in case or a final stop are one line, spelt as most of its rows spell it."""
     if "line" not in extract.arrays:
         return [ONE_LINE], np.zeros(len(extract.arrays["origin"]), np.int16)
     texts, codes = extract.used("line"), extract.arrays.pop("line")
@@ -133,7 +147,7 @@ def _lines(extract: Extract, source: TableSource) -> tuple[list[str], NDArray[np
             f"row {extract.row(codes == code)[1]}, column {source.columns.line}: no line is named. Add it."
         )
     counts = np.bincount(codes)
-    spellings = {texts[code].casefold(): texts[code] for code in sorted(texts, key=lambda code: counts[code])}
+    spellings = {_line_name(texts[code]): texts[code] for code in sorted(texts, key=lambda code: counts[code])}
     if len(spellings) > limits.LINES:
         raise InputError(
             f"column {source.columns.line} names {len(spellings)} lines, and the limit is {limits.LINES}. "
@@ -141,8 +155,12 @@ def _lines(extract: Extract, source: TableSource) -> tuple[list[str], NDArray[np
         )
     positions = {name: n for n, name in enumerate(sorted(spellings))}
     table = np.zeros(len(counts), np.int16)
-    table[list(texts)] = [positions[text.casefold()] for text in texts.values()]
+    table[list(texts)] = [positions[_line_name(text)] for text in texts.values()]
     return [spellings[name] for name in positions], table[codes]
+
+
+def _line_name(text: str) -> str:
+    return text.casefold().rstrip(".")
 
 
 def _status(extract: Extract, source: TableSource, findings: list[Finding]) -> NDArray[np.int8] | None:
@@ -162,14 +180,12 @@ def _changes(
 ) -> tuple[Array, Lapses | None]:
     """Each balance less the one before it. A claim has one balance at a date; the rows of a long table add up."""
     balances, claim, period = extract.arrays[key], extract.arrays.get("claim"), timing.period
-    if claim is None and not period.months and len(period.distinct()) > 2 * len(_months(period.distinct())):
-        raise InputError(f"`{key}` is a balance, and the rows have exact dates. Map `claim`, to say whose it is.")
+    if claim is None and not period.months:
+        raise InputError(f"`{key}` is a balance, and the rows have exact dates. Map `claim`, or give periods.")
     stated: Mask = ~np.isnan(balances)
     if claim is not None and (nameless := stated & (claim == 0)).any():
         raise InputError(f"row {extract.row(nameless)[1]} has a balance but no claim number. Add it.")
     flows = np.zeros(len(balances))
-    if not stated.any():
-        return flows, None
     reported = timing.reported.days if timing.reported else None
     groups = keyed(line, timing.origin.days, reported) if claim is None else keyed(line, claim)
     rows = np.flatnonzero(stated).astype(np.int32)
@@ -194,7 +210,7 @@ def _changes(
             findings.append(SAME_DAY(count=count))
     flows[rows] = values
     flows[rows[1:][same_group]] -= values[:-1][same_group]
-    if key != "case_reserve" or not period.months:
+    if key != "case_reserve" or not _in_snapshots(period):
         return flows, None
     never = np.iinfo(np.int32).max
     periods = np.append(period.distinct(), never).astype(np.int32)
@@ -204,8 +220,10 @@ def _changes(
     return flows, Lapses(rows[lapsed].astype(np.intp), following[lapsed], values[lapsed], until[lapsed])
 
 
-def _months(days: np.ndarray) -> np.ndarray:
-    return np.unique((days - date(1970, 1, 1).toordinal()).astype("M8[D]").astype("M8[M]"))
+def _in_snapshots(period: Times) -> bool:
+    """Whether the rows are lists made at most once a month, not movements."""
+    days = period.distinct()
+    return bool(period.months or (len(period.days) > 10 * len(days) and (np.diff(days) > 20).all()))
 
 
 def _newest_first(days: np.ndarray, groups: Hashes) -> bool:

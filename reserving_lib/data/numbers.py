@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..findings import Finding, InputError, Notice
 from .text import Ambiguous, Cell, label, shown
@@ -63,6 +63,8 @@ class Numbers:
     mark: str | None = None
     comma_separated: bool = False
     currency: str | None = None
+    unknowns: set[str] = field(default_factory=set)
+    """The words met that say an amount is not known, where an empty cell says that there is none."""
 
     def learn(self, cells: Iterable[Cell]) -> Cell | None:
         """Settle the decimal mark by the majority of `cells`. If they leave it open, returns one that needs it."""
@@ -92,6 +94,7 @@ class Numbers:
         value = number(cell, self.mark or ".")
         if value is None:
             if is_empty(cell):
+                self.unknowns |= {label(cell).upper()} & {"NA", "N/A", "NAN"}
                 return math.nan
             if is_dash(cell):
                 return 0.0

@@ -129,7 +129,7 @@ SPELLINGS: tuple[tuple[str, Callable[..., Span | dict[str, Span | None] | None]]
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=20_000)
 def readings(text: str) -> Mapping[str, Span]:
     """Each thing that a tidy cell could mean, by the setting that chooses it; the key is empty if there is no doubt."""
     if len(text) > 60:
@@ -176,7 +176,7 @@ def _unit(options: Mapping[str, Mapping[str, Span]], setting: str) -> str:
     seen = {(found["month"].last.year, found["month"].last.month) for found in options.values()}
     wraps = any((year + 1, 1) in seen for year, number in seen if number == 4)
     text = max(options)
-    if text.isdigit() and wraps:
+    if text[:6].isdigit() and wraps:
         return "quarter"
     if re.fullmatch(r"\d{4}-\d\d", text) and not wraps:
         return "month"

@@ -28,9 +28,10 @@ def _observed(values: Array) -> np.ndarray:
 def ages_per_origin(values: Array) -> int:
     """How many more ages each origin has than the next: 4 for annual origins with quarterly ages."""
     lengths = _observed(values)
+    beyond = (lengths > np.arange(len(values), 0, -1)).any()
     lengths = lengths[max(np.count_nonzero(lengths == values.shape[1]) - 1, 0) :]
     steps = -np.diff(lengths[lengths > 0])
-    for step in (12, 4, 3, 2):
+    for step in (12, 4, 3, 2) if beyond else ():
         if (steps == step).sum() >= max(0.6 * len(steps), 3 if step == 2 else 1):
             return step
     if len(steps) >= 6 and (steps == 0).mean() > 0.6 and (steps == 1).sum() > 1 and np.isnan(values[-1, -1]):
@@ -68,12 +69,12 @@ def without_future(values: Array, origins: Sequence[str], *, cumulative: bool) -
     typed = int(diagonals[known].max(initial=0))
     if not cumulative and typed == max(rows, width) - 1 and (known == (diagonals <= typed)).all():
         last = typed
-    if last < rows - 1 and (amounts & (diagonals == last)).sum() < (2 if cumulative else 3):
+    if last < rows - 1 and amounts[diagonals == last].sum() < max(2 if cumulative else 3, 0.7 * min(last + 1, width)):
         last = int(np.flatnonzero(known.any(axis=1)).max(initial=last))
     if last >= rows:
         edge = diagonals == last
         lapsed = edge & (~known | (cumulative & ~amounts & np.roll(amounts, 1, axis=1)))
-        if lapsed.sum() > (edge & amounts).sum() or (lapsed[-1].any() and lapsed.sum() > 1):
+        if lapsed.sum() > (edge & amounts).sum() or lapsed[-1].any():
             row, column = np.argwhere(edge & amounts)[-1]
             raise InputError(
                 f"origin {origins[row]} has an amount at age {column + 1}, below the diagonal that the other origins "
@@ -95,6 +96,9 @@ def incremental_look(values: Array, *, incurred: bool) -> int:
     before, after = rows[:, :-1], rows[:, 1:]
     pairs = max(int(((before > 0) & ~np.isnan(after)).sum()), 1)
     falls = int(((before > 0) & (after < (0.6 if incurred else 0.8) * before)).sum())
-    if (kept < (0.3 if incurred else 0.5)).mean() > 0.5 or (not incurred and falls >= max(3, 0.4 * pairs)):
-        return 2
-    return int(falls >= 0.15 * pairs or (kept < (0.5 if incurred else 0.7)).mean() >= 0.5)
+    if incurred:
+        certain = np.median(kept) < 0.1 and ((rows < 0).sum() > 0.1 * pairs or falls > 0.4 * pairs)
+    else:
+        certain = (kept < 0.5).mean() > 0.5 or falls >= max(3, 0.4 * pairs)
+    doubtful = falls >= 0.15 * pairs or (kept < (0.5 if incurred else 0.7)).mean() >= (0.5 if incurred else 0.3)
+    return 2 if certain else int(doubtful)

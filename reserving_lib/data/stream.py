@@ -2,33 +2,74 @@
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
-from itertools import islice
+from functools import cached_property
 from pathlib import Path
-from typing import TextIO, TypeAlias
+from typing import TypeAlias
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.csv
+from numpy.typing import NDArray
 
 from ..findings import Finding, InputError, Notice
-from .files import chosen_separator, digest, filled, kind_of, read_sheet, text_detail
+from .files import digest, filled, read_sheet
 from .numbers import Numbers
 from .sources import Format
-from .text import Cell, encoding_of, folded, label, split_rows, suggestion, undecodable
+from .text import Cell, folded, label, suggestion, undecodable
 
-Column: TypeAlias = pa.Array | list[Cell]
+
+@dataclass(frozen=True)
+class Text:
+    """A column of text, as an Arrow array of bytes with no nulls."""
+
+    cells: pa.Array
+    encoding: str = "utf-8"
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @classmethod
+    def of(cls, texts: Iterable[str], encoding: str = "utf-8") -> Text:
+        return cls.joined([text.encode(encoding, "replace") for text in texts], encoding)
+
+    @classmethod
+    def joined(cls, cells: list[bytes], encoding: str = "utf-8") -> Text:
+        return cls.packed(np.cumsum([0, *map(len, cells)], dtype=np.int32), b"".join(cells), encoding)
+
+    @classmethod
+    def packed(cls, starts: NDArray[np.int32], data: bytes, encoding: str = "utf-8") -> Text:
+        buffers = [None, pa.py_buffer(starts), pa.py_buffer(data)]
+        return cls(pa.Array.from_buffers(pa.binary(), len(starts) - 1, buffers), encoding)
+
+    @cached_property
+    def parts(self) -> tuple[NDArray[np.int32], bytes]:
+        """Where each cell begins, and the bytes of them all."""
+        _, offsets, data = self.cells.buffers()
+        starts = np.frombuffer(offsets, np.int32, len(self) + 1, 4 * self.cells.offset)
+        return starts - starts[0], data[starts[0] : starts[-1]].to_pybytes() if data else b""
+
+    @staticmethod
+    def decode(raw: bytes, encoding: str) -> str:
+        try:
+            return raw.decode(encoding)
+        except UnicodeError:
+            raise undecodable(encoding) from None
+
+    def decoded(self, cells: pa.Array) -> list[Cell]:
+        return [self.decode(cell, self.encoding) for cell in cells.to_pylist()]
+
+
+Column: TypeAlias = Text | pa.Array | list[Cell]
 Chunk = dict[str, Column]
 """The cells of each meaning."""
+Chunks = Generator[Chunk, None, None]
+"""Close it: it holds a file and threads, and the garbage collector could deadlock in ending those."""
 Progress = Callable[[int, int], None]
 
 PARQUET = Notice("read_parquet", "note", "Parquet")
-BLOCK = 4_000_000
 CHUNK_ROWS = 100_000
-BIG_BYTES, BIG_ROWS = 20_000_000, 400_000
+BIG_ROWS = 400_000
 HEADER_ROWS = 60
 
 
@@ -42,18 +83,22 @@ class Stream:
     numbers: Numbers
     first_row: int = 1
     short_rows: int = 0
-    chunks: Iterator[Chunk] = field(default_factory=lambda: iter(()))
+    chunks: Chunks = field(init=False)
+
+
+def _squashed(name: Cell) -> str:
+    return folded(name).replace(" ", "")
 
 
 def find_header(rows: Sequence[Sequence[Cell]], headers: Mapping[str, str]) -> tuple[int, dict[str, int]]:
     """The row of the header, and the column of each meaning. Case, accents and punctuation may differ."""
-    wanted = {folded(name) for name in headers.values()}
-    scores = [(len(wanted & set(map(folded, row))), len(filled(list(row)))) for row in rows[:HEADER_ROWS]]
+    wanted = {_squashed(name) for name in headers.values()}
+    scores = [(len(wanted & set(map(_squashed, row))), len(filled(list(row)))) for row in rows[:HEADER_ROWS]]
     top = scores.index(max(scores)) if scores else 0
     names, columns = [label(cell) for cell in rows[top]] if rows else [], {}
     for meaning, name in headers.items():
         found = [n for n, one in enumerate(names) if one == label(name)]
-        found = found or [n for n, one in enumerate(names) if folded(one) == folded(name)]
+        found = found or [n for n, one in enumerate(names) if _squashed(one) == _squashed(name)]
         if len(found) > 1:
             raise InputError(f"{len(found)} columns are headed `{name}`. Give each its own header.")
         if not found:
@@ -64,21 +109,22 @@ def find_header(rows: Sequence[Sequence[Cell]], headers: Mapping[str, str]) -> t
     return top, columns
 
 
-def open_file(path: Path, options: Format, headers: Mapping[str, str], progress: Progress) -> Stream:
-    kind = kind_of(path)
-    if kind == "parquet":
-        stream = Stream(path.name, digest(path), (PARQUET(),), Numbers(options.decimal))
-        stream.chunks = _parquet_chunks(path, headers, progress)
-        return stream
-    if kind == "text" and not (options.cells or options.sheet):
-        return _open_text(path, options, headers, progress)
+def open_parquet(path: Path, options: Format, headers: Mapping[str, str], progress: Progress) -> Stream:
+    stream = Stream(path.name, digest(path), (PARQUET(),), Numbers(options.decimal))
+    stream.chunks = _parquet_chunks(path, headers, progress)
+    return stream
+
+
+def open_sheet(path: Path, options: Format, headers: Mapping[str, str]) -> Stream:
     sheet = read_sheet(path, options)
     top, columns = find_header(sheet.rows, headers)
     chunk: Chunk = {meaning: [row[column] for row in sheet.rows[top + 1 :]] for meaning, column in columns.items()}
-    return Stream(path.name, digest(path), sheet.details, sheet.numbers, top + 2, chunks=iter([chunk]))
+    stream = Stream(path.name, digest(path), sheet.details, sheet.numbers, top + 2)
+    stream.chunks = (one for one in [chunk])
+    return stream
 
 
-def _parquet_chunks(path: Path, headers: Mapping[str, str], progress: Progress) -> Iterator[Chunk]:
+def _parquet_chunks(path: Path, headers: Mapping[str, str], progress: Progress) -> Chunks:
     from pyarrow import parquet
 
     try:
@@ -92,100 +138,3 @@ def _parquet_chunks(path: Path, headers: Mapping[str, str], progress: Progress) 
                     progress(done, total)
     except (pa.ArrowException, OSError):
         raise InputError("this Parquet file is damaged or incomplete. Export it again.") from None
-
-
-def text_head(path: Path, options: Format) -> tuple[str, str, list[list[str]], list[int]]:
-    """The encoding, the separator, the first rows, and how many lines of the file each of them ends after."""
-    with path.open("rb") as raw:
-        encoding = encoding_of(iter(partial(raw.read, BLOCK), b""), options.encoding)
-    try:
-        with path.open(encoding=encoding, newline="") as file:
-            sample = (file.read(200_000) + file.readline(200_000)).lstrip("\ufeff")
-    except UnicodeError:
-        raise undecodable(encoding) from None
-    if "\0" in sample.rstrip("\0"):
-        raise undecodable(encoding)
-    separator, rows, ends = chosen_separator(options, sample), [], []
-    reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-    try:
-        for row in reader:
-            rows.append(row)
-            ends.append(reader.line_num)
-    except csv.Error:
-        raise InputError(f"row {len(rows) + 1} has a quotation mark that is not closed. Correct it.") from None
-    return encoding, separator, rows, ends
-
-
-def _open_text(path: Path, options: Format, headers: Mapping[str, str], progress: Progress) -> Stream:
-    encoding, separator, rows, ends = text_head(path, options)
-    top, columns = find_header(rows, headers)
-    numbers, size = Numbers(options.decimal, separator == ","), path.stat().st_size
-    stream = Stream(path.name, digest(path), (text_detail(encoding, separator),), numbers, top + 2)
-
-    def chunks() -> Iterator[Chunk]:
-        row, header = stream.first_row, rows[top]
-        try:
-            with path.open("rb") as raw, io.TextIOWrapper(raw, encoding, newline="") as file:
-                list(islice(iter(file.readline, ""), ends[top]))
-                for block in _blocks(file):
-                    chunk = _regular(block, separator, len(header), columns)
-                    chunk = chunk or _irregular(split_rows(block, separator, row), row, header, columns, stream)
-                    yield chunk
-                    row += len(chunk["origin"])
-                    if size > BIG_BYTES:
-                        progress(raw.tell(), size)
-        except UnicodeError:
-            raise undecodable(encoding) from None
-
-    stream.chunks = chunks()
-    return stream
-
-
-def _blocks(file: TextIO) -> Iterator[str]:
-    """Whole lines, not cut inside quotation marks."""
-    while block := file.read(BLOCK):
-        lines = [block + file.readline()]
-        open_quote = '"' in lines[0] and lines[0].count('"') % 2 == 1
-        while open_quote and len(lines) < 1000:
-            lines.append(file.readline())
-            open_quote ^= lines[-1].count('"') % 2 == 1
-        yield "".join(lines).rstrip("\0\x1a")
-
-
-def _regular(block: str, separator: str, width: int, columns: Mapping[str, int]) -> Chunk | None:
-    """The quick way, which serves where each line is one row as wide as the header."""
-    if separator == " ":
-        return None
-    raw, wanted = block.encode(), [str(column) for column in set(columns.values())]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(raw),
-            pyarrow.csv.ReadOptions(
-                use_threads=False, block_size=len(raw) + 1, column_names=[str(n) for n in range(width)]
-            ),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted),
-        )
-    except pa.ArrowInvalid:
-        return None
-    if table.num_rows != raw.count(b"\n") + (not raw.endswith(b"\n")):
-        return None
-    return {meaning: table.column(str(column)).combine_chunks() for meaning, column in columns.items()}
-
-
-def _irregular(
-    rows: Iterable[list[str]], first_row: int, header: list[str], columns: Mapping[str, int], stream: Stream
-) -> Chunk:
-    cells: dict[str, list[str]] = {meaning: [] for meaning in columns}
-    width, needed = len(header), max(columns.values()) + 1
-    for number, row in enumerate(rows, first_row):
-        if len(row) > width and any(map(label, row[width:])):
-            raise InputError(
-                f"row {number} has {len(row)} cells, but the header has {width}. Put a cell that holds the separator "
-                "in quotation marks."
-            )
-        stream.short_rows += 2 < len(row) < needed and any(row)
-        row += [""] * (needed - len(row))
-        for meaning, column in columns.items():
-            cells[meaning].append(row[column])
-    return {meaning: pa.array(column, pa.string()) for meaning, column in cells.items()}

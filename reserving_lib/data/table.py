@@ -13,7 +13,7 @@ from . import limits
 from .claims import Claims, Reading, Tally
 from .files import located
 from .ledger_checks import row_oddities
-from .movements import Movements, place_of_table, read_movements
+from .movements import Movements, keyed, place_of_table, read_movements
 from .periods import Span, months_between
 from .sources import TableSource
 from .stream import Progress
@@ -46,7 +46,7 @@ STOPPED = Notice(
 UNREPORTED = Notice(
     "reported_missing", "note", "Some rows have no reporting date ({count} in all), so the run-off result is not split."
 )
-BLOCK = 500_000
+BLOCK = 100_000
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ def read_table(source: TableSource, day: date | None, progress: Progress = lambd
 
 def _rounded(totals: Array) -> Array:
     """Flows that cancel leave a trace, which would be a tiny base for a link ratio or a tiny negative reserve."""
-    return np.round(totals, 12 - int(np.ceil(np.log10(max(np.abs(totals).max(), 1e-3))))) + 0.0
+    return np.round(totals, 13 - int(np.ceil(np.log10(max(np.abs(totals).max(), 1e-3))))) + 0.0
 
 
 def _labels(moves: Movements, spans: list[Span]) -> tuple[str, ...]:
@@ -170,7 +170,7 @@ def _known(grid: Grid, used: Mask, day: date, found: list[list[Finding]]) -> tup
     reported = moves.timing.reported
     if not reported or moves.case is None or not reported.can_end(opening):
         return None
-    if missing := int((used & (reported.days == 0) & ((moves.paid != 0) | (moves.case != 0))).sum()):
+    if missing := int((used & (reported.days == 0) & moves.moving).sum()):
         for findings in found:
             findings.append(UNREPORTED(count=missing))
         return None
@@ -238,7 +238,7 @@ def _premiums(grid: Grid, labels: tuple[str, ...], used: Mask, counts: Array) ->
     if not moves.timing.origin.months:
         raise InputError("a `premium` column needs origins that are periods. Give a `premium` file under `lines:`.")
     stated = np.flatnonzero(used & (np.nan_to_num(moves.premium) != 0))
-    origins = moves.keyed(moves.timing.origin.days)[stated]
+    origins = keyed(moves.line[stated], moves.timing.origin.days[stated])
     _, firsts, groups = np.unique(origins, return_index=True, return_inverse=True)
     for row in stated[moves.premium[stated] != moves.premium[stated[firsts]][groups]]:
         raise InputError(

@@ -8,6 +8,7 @@ import difflib
 import io
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
@@ -71,6 +72,8 @@ def label(cell: Cell) -> str:
 
 
 def unaccented(text: str) -> str:
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -124,19 +127,24 @@ def encoding_of(blocks: Iterable[bytes], declared: str | None = None) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    foreign = sample.translate(None, bytes(range(128)))[:20_000]
+    if any(len(set(run)) > 3 for run in re.findall(rb"[\x80-\xff]{6,}", sample[:100_000])):
+        raise InputError("the text is not in UTF-8 or a Latin code page. Save it as UTF-8, or set `encoding`.")
+    foreign = Counter(sample.translate(None, bytes(range(128)))[:50_000])
     pounds = len(re.findall(rb"\xa3 ?\d", sample[:100_000]))
 
-    def fit(candidate: tuple[str, str]) -> int:
+    def fit(candidate: tuple[str, str]) -> float:
         name, letters = candidate
         plausible = set(letters + "\xa0€–—−„”“’")
-        return sum(one in plausible for one in foreign.decode(name, "replace").lower()) + pounds * ("£" in letters)
+        found = sum(n for byte, n in foreign.items() if bytes([byte]).decode(name, "replace").lower() in plausible)
+        return (found + pounds * ("£" in letters)) * (0.7 if name == "cp852" else 1)  # that one is rare
 
     return max(CODE_PAGES, key=fit)[0]
 
 
 def undecodable(encoding: str) -> InputError:
-    return InputError(f"this is not text in {encoding}. Save it as UTF-8, or set `encoding` to the one that it has.")
+    return InputError(
+        f"this holds bytes that are not text in {encoding}, or a NUL. Save it as UTF-8, or set `encoding` to its own."
+    )
 
 
 def decoded(raw: bytes, declared: str | None = None) -> tuple[str, str]:
@@ -156,7 +164,8 @@ def separator_of(sample: str) -> str:
     if hint := re.match(r'"?sep=(.)', sample, re.IGNORECASE):
         return hint[1]
     lines = [re.sub(r'"[^"]*"', "0", line) for line in sample[:200_000].splitlines()[:200]]
-    lines = [line for line in lines if re.search(r"\d", line)]
+    if not (lines := [line for line in lines if re.search(r"\d", line)]):
+        return max(",;\t|", key=sample.count)
 
     def split_lines(separator: str) -> int:
         rows = (line.strip().split(separator) if separator in line.strip() else [] for line in lines)

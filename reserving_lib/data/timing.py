@@ -160,5 +160,10 @@ def _from_ages(extract: Extract, source: TableSource, origins: dict[int, Span]) 
             f"the ages seem to count shorter periods than the origins, which are {GRAINS[length]}s. Give them in "
             "months (3, 6, 9…), or map the date of each row as `period`."
         )
+    newest_three = {int(age[start == edge].max()) for edge in np.unique(start)[-3:]}
+    if length < 12 and not in_months and len(newest_three) == 1 and start.max() - start.min() >= 12 and oldest > newest:
+        raise InputError(
+            f"the ages seem to count years, but the origins are {GRAINS[length]}s. Map each row's date as `period`."
+        )
     days = (start + age).astype("M8[M]").astype("M8[D]").astype(np.int32) + date(1969, 12, 31).toordinal()
     return Times(days, (12 if common % 12 == 0 else 3) if in_months else length), first

@@ -33,8 +33,7 @@ def valuation_day(moves: Movements, given: date | None, grain: Grain) -> tuple[d
     period, findings = moves.timing.period, []
     last = period.span[1]
     if period.months and (moves.claim is None or moves.lapses):
-        moving = (moves.paid != 0) if moves.case is None else (moves.paid != 0) | (moves.case != 0)
-        latest = int(period.days.max(where=moving, initial=moves.timing.origin.days.max()))
+        latest = int(period.days.max(where=moves.moving, initial=moves.timing.origin.days.max()))
         day = given or min(Span.around(date.fromordinal(latest), period.months).last, last)
         too_late = day > last
     else:

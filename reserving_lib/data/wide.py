@@ -14,7 +14,7 @@ from ..triangle import MONTHS, Array, Grain, Triangle, add_months
 from . import limits
 from .claims import Reading, Tally
 from .files import Sheet, located, place_of, read_sheet
-from .layout import IGNORED, Layout, find_layout
+from .layout import Layout, find_layout
 from .numbers import is_dash
 from .origins import Origins, read_origins
 from .periods import GRAINS, DateOrder
@@ -36,6 +36,9 @@ MAYBE_INCREMENTS = Notice(
     "cumulative_assumed",
     "warning",
     "The amounts of {file} often fall with age, but are taken as cumulative. Set cumulative to confirm it.",
+)
+NOT_BEGUN = Notice(
+    "origins_dropped", "warning", "In {file}, origin {origin} and any later ones have no amounts, and are left out."
 )
 NOT_AVAILABLE = ("#N/A", "#N/D", "#N/D!", "#NENÍ_K_DISPOZICI")
 USUAL_YEARS = 15
@@ -96,7 +99,7 @@ def read_wide(source: TriangleSource, role: str) -> tuple[Triangle, Reading]:
         )
         details += [NUMBERED()] * (origins.grain is None and grain == "year")
         if dropped := origins.labels[len(values) :]:
-            details.append(IGNORED(names=", ".join(dropped)))
+            doubts.append(NOT_BEGUN(file=source.file.name, origin=dropped[0]))
         tally = Tally("Origins, and their latest total", len(values), float(triangle.latest.sum()))
         reading = sheet.reading(role, *details, *layout.details, *doubts, tallies=(tally,))
         return Triangle(triangle.values, labels, grain, end), reading

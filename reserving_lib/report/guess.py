@@ -10,10 +10,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ..data.delimited import text_head
 from ..data.files import kind_of, located, read_sheet
 from ..data.headers import guess_columns
 from ..data.sources import Columns, Format, TableSource, TriangleSource
-from ..data.stream import text_head
 from ..data.table import read_table
 from ..data.text import Ambiguous, Cell, cell_of, folded
 from ..data.wide import read_wide

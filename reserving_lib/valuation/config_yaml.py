@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +11,7 @@ import yaml
 from ..data import limits
 from ..findings import InputError
 
+PASTED_SPACES = re.compile(r"^[ \xa0]+|(?<=[:-])\xa0", re.MULTILINE)
 NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -19,6 +21,7 @@ class Typed(str):
 
 def parse_yaml(text: str) -> Any:
     """Dicts, lists, None and `Typed` text. A message gives the line, but never quotes it: it may hold a password."""
+    text = PASTED_SPACES.sub(lambda found: " " * len(found[0]), text)
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         builder, documents = _Builder(events), []
