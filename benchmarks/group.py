@@ -23,5 +23,6 @@ def measure() -> list[Row]:
         arguments = ("run", config, "--out", out, "--scheduler", cluster.scheduler_address)
         seconds, peak = reserving(*arguments, watch=psutil.Process())
         assert json.loads((out / "results.json").read_text(encoding="utf-8")) == json.loads(results_json(Book(config)))
-        sizes = f"{len(list((out / 'notebooks').iterdir())):,} notebooks, {len(pypdf.PdfReader(out / 'report.pdf').pages):,} pages"
+        notebooks, pages = len(list((out / "notebooks").iterdir())), len(pypdf.PdfReader(out / "report.pdf").pages)
+        sizes = f"{notebooks:,} notebooks, {pages:,} pages"
     return [(f"{LINES} lines on two Dask workers: {sizes}", f"{seconds:.0f} s, {peak:,.0f} MB in all processes", "")]

@@ -105,7 +105,7 @@ def open_query(source: TableSource, progress: Progress) -> Stream:
         except InputError:
             raise
         except ImportError as error:
-            package = '"reserving[postgres]"' if backend == "postgresql" else error.name
+            package = '"psycopg[binary]"' if backend == "postgresql" else error.name
             raise InputError(f"the driver for {backend} is not installed. Run: pip install {package}") from None
         except Exception as error:  # drivers raise whatever they like, and may quote the address
             raise InputError(f"the query failed: {_scrubbed(error, url)}. Check `url` and `query`.") from None

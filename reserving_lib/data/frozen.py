@@ -55,6 +55,11 @@ def thaw_curve(record: Path, curve: Path) -> tuple[Curve, tuple[Reading, ...]]:
         return Curve(np.array(maturities, float), rates[:, 0], day), tuple(map(_reading, facts["readings"]))
 
 
+def thaw_index(record: Path, index: Path) -> Array:
+    with _record(record):
+        return _read_rows(index)[1][:, 0]
+
+
 def thaw(record: Path, paid: Path, incurred: Path | None, premium: Path | None) -> Claims:
     with _record(record) as facts:
         day = facts["valuation_date"] and date.fromisoformat(facts["valuation_date"])

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..data.claims import Claims, Reading
 from ..data.curves import read_curve, read_index
-from ..data.frozen import _read_rows, thaw, thaw_curve
-from ..data.wide import read_wide
+from ..data.frozen import thaw_curve, thaw_index
 from ..findings import InputError, Term
 from ..risk.discounting import Curve
 from ..triangle import Array, Triangle
 from .config import Config, LineSettings, Reinsurance
+from .inputs import read_files
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,33 +47,26 @@ def read_curves(config: Config) -> Curves:
 
 
 def with_companions(claims: Claims, settings: LineSettings) -> tuple[Claims, Claims | None, Array | None]:
-    """The claims, now with the readings of these files too; the net claims; and the index."""
-    net, index, readings = None, None, list[Reading]()
+    """The claims, now with the readings and findings of these files too; the net claims; and the index."""
+    net, index = None, None
     if settings.reinsurance and settings.reinsurance.net_paid:
-        net, readings = _net(claims.paid, settings.reinsurance)
+        net = _net(claims.paid, settings.reinsurance)
+        claims = replace(claims, readings=claims.readings + net.readings, findings=claims.findings + net.findings)
+        net = replace(net, readings=(), findings=())
     if settings.inflation and (source := settings.inflation.index):
         if settings.record:
-            index = _read_rows(source.file)[1][:, 0]
+            index = thaw_index(settings.record, source.file)
         else:
             index, reading = read_index(source, claims.paid)
-            readings.append(reading)
-    return replace(claims, readings=(*claims.readings, *readings)), net, index
+            claims = replace(claims, readings=(*claims.readings, reading))
+    return claims, net, index
 
 
-def _net(gross: Triangle, given: Reinsurance) -> tuple[Claims, list[Reading]]:
-    assert given.net_paid
-    readings: list[Reading] = []
-    if given.record:
-        net = thaw(given.record, given.net_paid.file, given.net_incurred.file if given.net_incurred else None, None)
-    else:
-        sources = ((given.net_paid, Term("Net paid")), (given.net_incurred, Term("Net incurred")))
-        triangles, readings = map(list, zip(*(read_wide(one, role) for one, role in sources if one), strict=True))
-        net = Claims(*triangles)
-    net = net.at(gross.valuation_date)
-    for triangle in filter(None, (net.paid, net.incurred)):
-        if triangle.origins != gross.origins or not np.array_equal(triangle.ages, gross.ages):
-            raise InputError(
-                f"{given.net_paid.file}: the net triangles must have the gross one's origins and ages "
-                f"({gross.origins[0]} to {gross.origins[-1]})."
-            )
-    return net, readings
+def _net(gross: Triangle, given: Reinsurance) -> Claims:
+    files = LineSettings(paid=given.net_paid, incurred=given.net_incurred).model_copy(update={"record": given.record})
+    net = read_files(files, (Term("Net paid"), Term("Net incurred"))).at(gross.valuation_date)
+    if net.paid.origins != gross.origins or not np.array_equal(net.paid.ages, gross.ages):
+        raise InputError(
+            f"`net_paid` needs the gross triangle's ages and origins, {gross.origins[0]} to {gross.origins[-1]}."
+        )
+    return net

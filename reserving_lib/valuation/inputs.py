@@ -23,6 +23,8 @@ from .config import Config, LineSettings
 if TYPE_CHECKING:
     from ..data.table import Table
 
+ROLES = Term("Paid"), Term("Incurred")
+
 
 class Inputs:
     """The claims data of a config, read when first asked for. `day` cuts it earlier than the config does."""
@@ -62,7 +64,7 @@ class Inputs:
         """The line's data at the valuation date, and whether later data was cut off."""
         settings = self.config.lines.get(key, LineSettings())
         table = None if settings.paid else self._table
-        whole = table.lines[key] if table else self._read(settings)
+        whole = table.lines[key] if table else read_files(settings)
         dated = whole if whole.paid.valuation_date else whole.at(self.config.valuation_date)
         claims = dated.at(self.day or self.config.valuation_date)
         if settings.premium and not settings.record:
@@ -70,31 +72,32 @@ class Inputs:
             claims = replace(claims, premium=premium, readings=(*claims.readings, reading))
         return claims, claims.paid.last_diagonal < whole.paid.last_diagonal or bool(table and table.cut)
 
-    def _read(self, settings: LineSettings) -> Claims:
-        if not settings.paid:
-            raise InputError("`paid` is missing. A reserve is ultimate minus paid, so name the paid triangle's file.")
-        if settings.record:
-            incurred_file, premium_file = (one.file if one else None for one in (settings.incurred, settings.premium))
-            return thaw(settings.record, settings.paid.file, incurred_file, premium_file)
-        paid, reading = read_wide(settings.paid, Term("Paid"))
-        if not settings.incurred:
-            return _with_doubts(paid, None, reading)
-        incurred, second = read_wide(settings.incurred, Term("Incurred"))
-        if incurred.origins != paid.origins:
-            raise InputError(
-                f"{settings.incurred.file} has origins {incurred.origins[0]} to {incurred.origins[-1]}, but "
-                f"{settings.paid.file} has {paid.origins[0]} to {paid.origins[-1]}. Give both the same origins."
-            )
-        for row in np.flatnonzero(incurred.ages != paid.ages):
-            raise InputError(
-                f"origin {paid.origins[row]} reaches age {incurred.ages[row] + 1} in {settings.incurred.file}, but age "
-                f"{paid.ages[row] + 1} in {settings.paid.file}. Give both triangles at the same date."
-            )
-        if (incurred.grain, incurred.valuation_date) != (paid.grain, paid.valuation_date):
-            raise InputError(
-                f"{settings.incurred.file} and {settings.paid.file} differ in grain or date. Give both one `grain`."
-            )
-        return _with_doubts(paid, incurred, reading, second)
+
+def read_files(settings: LineSettings, roles: tuple[Term, Term] = ROLES) -> Claims:
+    if not settings.paid:
+        raise InputError("`paid` is missing. A reserve is ultimate minus paid, so name the paid triangle's file.")
+    if settings.record:
+        incurred_file, premium_file = (one.file if one else None for one in (settings.incurred, settings.premium))
+        return thaw(settings.record, settings.paid.file, incurred_file, premium_file)
+    paid, reading = read_wide(settings.paid, roles[0])
+    if not settings.incurred:
+        return _with_doubts(paid, None, reading)
+    incurred, second = read_wide(settings.incurred, roles[1])
+    if incurred.origins != paid.origins:
+        raise InputError(
+            f"{settings.incurred.file} has origins {incurred.origins[0]} to {incurred.origins[-1]}, but "
+            f"{settings.paid.file} has {paid.origins[0]} to {paid.origins[-1]}. Give both the same origins."
+        )
+    for row in np.flatnonzero(incurred.ages != paid.ages):
+        raise InputError(
+            f"origin {paid.origins[row]} reaches age {incurred.ages[row] + 1} in {settings.incurred.file}, but age "
+            f"{paid.ages[row] + 1} in {settings.paid.file}. Give both triangles at the same date."
+        )
+    if (incurred.grain, incurred.valuation_date) != (paid.grain, paid.valuation_date):
+        raise InputError(
+            f"{settings.incurred.file} and {settings.paid.file} differ in grain or date. Give both one `grain`."
+        )
+    return _with_doubts(paid, incurred, reading, second)
 
 
 def _with_doubts(paid: Triangle, incurred: Triangle | None, *readings: Reading) -> Claims:

@@ -4,7 +4,9 @@ from pytest import approx
 from support import book_of, triangle, typed
 
 from reserving_lib import InputError
+from reserving_lib.report.freeze import freeze_inputs
 from reserving_lib.valuation.assumptions import judgements, sensitivities
+from reserving_lib.valuation.book import Book
 from reserving_lib.valuation.booking import booked, booked_range, margin, total
 from reserving_lib.valuation.methods import estimate
 from reserving_lib.valuation.net import net
@@ -178,3 +180,17 @@ def test_balances_summed_as_flows_are_a_serious_finding(tmp_path):
         keys = {"paid": triangle(f"{name}_paid"), "incurred": triangle(f"{name}_incurred_as_printed")}
         first = findings(book_of(tmp_path, {"A": keys}).line())[0]
         assert (first.code, first.severity) == ("balances_summed", "serious")
+
+
+def test_frozen_inputs_give_the_same_figures(tmp_path):
+    (tmp_path / "index.csv").write_text("period,index\n2012,100\n2013,125\n2014,200\n")
+    (tmp_path / "net.csv").write_text("origin,1,2,3\n2012,50,75,82.5\n2013,100,140,\n2014,50,,\n")
+    for name, rate in (("curve", 0.04), ("basic", 0.01)):
+        (tmp_path / f"{name}.csv").write_text(f"maturity,rate\n0.5,{rate}\n2,{rate}\n")
+    keys = {"inflation": {"index": "index.csv", "future": 0.1}, "reinsurance": {"net_paid": "net.csv"}, "segment": 1}
+    curves = {"curve": "curve.csv", "basic_curve": "basic.csv", "curve_date": "2014-06-30"}
+    book = book_of(tmp_path, {"A": LINE | keys, "B": LINE | keys | {"incurred": INCURRED}}, discounting=curves)
+    frozen = Book(freeze_inputs(book, tmp_path / "frozen"))
+    assert results(frozen) == results(book)
+    assert frozen.readings == book.readings
+    assert "curve_date" in {finding.code for finding in findings(frozen.line())}
