@@ -21,7 +21,7 @@ class Term(str):
 
 class _English(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
-        return format(value, ",.2f" if format_spec == "money" else format_spec)
+        return format(value, format_spec.replace("money", ",.2f"))
 
 
 @dataclass(frozen=True)

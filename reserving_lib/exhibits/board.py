@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..risk.annual import sum_by_year, year_count
+from ..risk.annual import sum_by_year, year_count, year_labels
 from ..valuation.attachments import markdown
 from ..valuation.booking import booked, total
 from ..valuation.line import attempt
@@ -38,9 +38,8 @@ class KeyCharts(Overview, Simulated):
         _, lines, flows = self._, self.book.lines, self._flows()
         years = max(year_count(line.paid) for line in lines)
         reserves = np.sum([sum_by_year(line.paid, booked(line).by_origin, years) for line in lines], axis=0)
-        last = self.book.date.year if self.book.date else years
         with self.chart(panels=2, height=1.9) as chart:
-            chart.bars([str(year) for year in range(last - years + 1, last + 1)], {"": reserves}, x=_("Accident year"))
+            chart.bars(year_labels(self.book.date, years), {"": reserves}, x=_("Accident year"))
             chart.bars(counted(len(flows)), {"": flows}, x=_("Year from valuation"), panel=1)
         yield self.figure(_("The best estimate, by when the accidents happened and by when it will be paid"), chart)
 

@@ -62,7 +62,14 @@ class CredibilityStudy(Chapter):
             if self.segments
             else _("The study is calibrated on table 1 of the paper.")
         )
-        yield self.text(source, _("Iterations for each prior: {count}.", count=self.gamma.simulations))
+        yield self.text(
+            source,
+            _("Iterations for each prior: {count}.", count=self.gamma.simulations),
+            _(
+                "The simulation's own error is at most {error:.1%} of each portfolio figure.",
+                error=max(study.monte_carlo_error.max() for study in studies.values()),
+            ),
+        )
         yield self.bullets(("", _.say(finding)) for finding in self.gamma.findings)
         yield self.table(
             _("Relative error of the portfolio's reserve, by prior"),

@@ -24,9 +24,9 @@ class Waterfall(Chapter):
         named = ("opening", "payments", "new_origins", "experience", "assumptions", "closing")
         rest = sum(amount for step, amount in steps.items() if step not in named)
         text = _(
-            "Since {date} the reserve has gone from {opening:money} to {closing:money}. Payments took "
-            "{payments:money} and new accidents added {new:money}. On earlier accidents, experience changed the "
-            "estimate by {experience:+money} and new assumptions by {assumptions:+money}.",
+            "Since {date} the reserve has gone from {opening:money} to {closing:money}. On earlier accidents, "
+            "{payments:money} was paid; experience changed their estimate by {experience:+money}, and new "
+            "assumptions by {assumptions:+money}. New accidents need a reserve of {new:money}.",
             date=previous(self.book).book.date,
             opening=steps["opening"],
             closing=steps["closing"],

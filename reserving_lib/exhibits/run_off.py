@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..risk.annual import sum_by_year, year_count
+from ..risk.annual import sum_by_year, year_count, year_labels
 from ..valuation.backtest import back_test, past_ultimates
 from ..valuation.hindsight import RUN_OFF_METHODS, beyond_last_age, last_year, main_run_off
 from ..valuation.line import attempt
@@ -29,6 +29,12 @@ def verdict(_: Language, opening: float, result: float) -> str:
     )
 
 
+def unforeseen(_: Language, amount: float, result: float) -> str:
+    if abs(amount) <= 0.01 * abs(result):
+        return ""
+    return _("Development beyond the last age that was known a year ago accounts for {amount:+money}.", amount=amount)
+
+
 class RunOff(Chapter):
     def result(self) -> str:
         method, found = main_run_off(self.line)
@@ -45,8 +51,7 @@ class RunOff(Chapter):
                 origin=found.origins[largest],
                 amount=found.result[largest],
             ),
-            _("Development beyond the last age that was known a year ago accounts for {amount:+money}.", amount=beyond)
-            * bool(abs(beyond) > 0.01 * abs(found.result.sum())),
+            unforeseen(_, beyond, found.result.sum()),
         )
         amounts: list[tuple[str, Any]] = [
             (_("Opening reserve"), found.opening),
@@ -158,8 +163,7 @@ class RunOff(Chapter):
         by_year = np.array([sum_by_year(paid, column, years) for column in ultimates.T]).T[-shown:]
         if np.isnan(by_year[:, :-1]).all():
             return
-        last = day.year if day else years
-        labels = [str(year) for year in range(last - shown + 1, last + 1)]
+        labels = year_labels(day, years)[-shown:]
         yield self.table(
             self.about_line(_("Chain-ladder ultimates as estimated in each year")),
             Column(_("Accident year"), labels, "text"),
@@ -168,6 +172,6 @@ class RunOff(Chapter):
                 for label, column in zip(labels, by_year.T, strict=True)
                 if not np.isnan(column).all()
             ),
-            note=_("Each estimate reaches only to the last age that was known at its date."),
+            note=_("Each estimate reaches only to the last age known at its date, with no selected factor or tail."),
             unit_in_caption=True,
         )

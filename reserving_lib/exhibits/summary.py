@@ -7,9 +7,9 @@ from functools import cached_property
 
 from ..valuation import review
 from ..valuation.assumptions import judgements
-from ..valuation.booking import booked, margin, total
+from ..valuation.booking import booked, booked_range, margin, total
 from ..valuation.capital import reserve_risk
-from ..valuation.hindsight import main_run_off
+from ..valuation.hindsight import beyond_last_age, main_run_off
 from ..valuation.line import Line, attempt
 from ..valuation.methods import METHODS, estimate
 from ..valuation.movement import book_movement
@@ -22,7 +22,7 @@ from .chapter import Blocks, exhibit
 from .findings import listed
 from .movement import Waterfall
 from .risk import COMPARED, Ranges
-from .run_off import verdict
+from .run_off import unforeseen, verdict
 from .tables import SUM, Column, Scale, summed
 
 MOST_LINES = 8
@@ -137,7 +137,7 @@ class Summary(Overview, Ranges):
         text = _(
             "On the method chosen ({method}), future payments lie between {low:money} and {high:money} with a "
             "probability of 90%.",
-            method=METHODS[book.config.range].title,
+            method="; ".join(dict.fromkeys(_(METHODS[booked_range(line).method].title) for line in book.lines)),
             low=low,
             high=high,
         )
@@ -170,8 +170,10 @@ class Summary(Overview, Ranges):
             yield self.waterfall_table(_("From the last report to this one"), found)
             return
         runs = {line: main_run_off(line)[1] for line in lines}
+        result = self.sum(lambda line: runs[line].result.sum())
         yield self.text(
-            verdict(_, self.sum(lambda line: runs[line].opening.sum()), self.sum(lambda line: runs[line].result.sum())),
+            verdict(_, self.sum(lambda line: runs[line].opening.sum()), result),
+            unforeseen(_, self.sum(lambda line: beyond_last_age(line, main_run_off(line)[0])), result),
             _("No earlier report was supplied, so that reserve was recalculated from the data of its date."),
         )
         yield self.by_group(

@@ -104,12 +104,23 @@ def bootstrap(
 
 
 def pearson_residuals(pattern: Pattern) -> Residuals:
-    """Residuals of the increments about the chain ladder; an excluded link ratio's increment has none."""
+    """Residuals of the increments about the chain ladder.
+
+    An excluded link ratio's increment has none, and does not count towards its origin's level either: a large claim
+    would otherwise make every other payment of that origin look too small.
+    """
     triangle = pattern.triangle
-    fitted = _fitted(replace(pattern, factors=np.where(pattern.averages > 0, pattern.averages, pattern.factors)))
+    plain = replace(pattern, factors=np.where(pattern.averages > 0, pattern.averages, pattern.factors))
+    increments = triangle.increments
+    increments[:, 1:][~pattern.used] = np.nan
+    fitted = _fitted(plain)
+    means = np.where(np.isnan(increments), 0.0, np.diff(fitted, prepend=0.0))
+    levels = divide(np.nansum(increments, axis=1), means.sum(axis=1), 1.0)
+    measurable = (levels > 0) & (np.abs(means.sum(axis=1)) > 0.5 * np.abs(means).sum(axis=1))
+    incomplete = (np.isnan(increments) & ~triangle.future).any(axis=1)
+    fitted *= np.where(incomplete & measurable, levels, 1.0)[:, None]
     means = np.diff(fitted, prepend=0.0)
-    residuals = divide(triangle.increments - means, np.sqrt(np.abs(means)))
-    residuals[:, 1:][~pattern.used] = np.nan
+    residuals = divide(increments - means, np.sqrt(np.abs(means)))
     cells = ~np.isnan(residuals)
     count, parameters = cells.sum(), cells.any(axis=0).sum() + cells.any(axis=1).sum() - 1
     if count <= max(parameters, 0):

@@ -59,7 +59,7 @@ class Tail:
             raise InputError(f"A tail factor is a positive number, such as 1.02; {self.factor} is not.")
 
     def __bool__(self) -> bool:
-        return self.factor != 1 or bool(self.sigma or self.standard_error)
+        return bool(self.factor != 1 or self.sigma or self.standard_error)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from datetime import date
+
 import numpy as np
 
 from ..triangle import Array, Triangle
@@ -35,3 +37,11 @@ def year_ends(triangle: Triangle, years: int) -> Array:
 
 def year_count(triangle: Triangle) -> int:
     return int(years_back(triangle)[0]) + 1
+
+
+def year_labels(day: date | None, years: int) -> list[str]:
+    """The last `years` spans of twelve months up to `day`, oldest first; numbered, where there is no date."""
+    if day is None:
+        return [str(number + 1) for number in range(years)]
+    ends = range(day.year - years + 1, day.year + 1)
+    return [str(end) if (day.month, day.day) == (12, 31) else f"{end - 1}/{end % 100:02}" for end in ends]

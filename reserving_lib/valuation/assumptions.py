@@ -32,6 +32,7 @@ REGRESSIONS = {
 # Labels, which the report translates and fills as it does findings.
 AVERAGE = Notice("average", "note", "Factors: {average}")
 WINDOW = Notice("latest", "note", "Only the latest link ratios: {count}")
+LAST_SIGMA = Notice("last_sigma", "note", "Another rule for the spread of the last step")
 EXCLUSION = Notice("exclude", "note", "Link ratio excluded: origin {origin}, step {step}")
 SELECTION = Notice("select", "note", "Factor selected: step {step}, {value:.4f}")
 TAIL = Notice("tail", "note", "Tail: {method}, {factor:.4f}")
@@ -151,7 +152,9 @@ def _factor_steps(factors: Factors) -> Iterator[tuple[Finding, str, Factors]]:
         )
     for count, one in enumerate(factors.exclude, 1):
         steps.append((EXCLUSION(origin=one.origin, step=one.step), one.reason, {"exclude": factors.exclude[:count]}))
-    state = Factors(last_sigma=factors.last_sigma)
+    if factors.last_sigma != "mack":
+        steps.append((LAST_SIGMA(), factors.reason, {"last_sigma": factors.last_sigma}))
+    state = Factors()
     for label, reason, update in steps:
         state = state.model_copy(update=update)
         yield label, reason, state

@@ -17,7 +17,7 @@ from .companions import Curves, read_curves, with_companions
 from .config import LineSettings
 from .config_file import config_path, load_config, suggestion
 from .inputs import Inputs
-from .judgement import applicable
+from .judgement import at_earlier_date
 from .line import Line
 
 OWN_MARK = "reserving.txt"
@@ -26,7 +26,7 @@ OWN_MARK = "reserving.txt"
 JUDGEMENT_DROPPED = Notice(
     "judgement_dropped",
     "warning",
-    "Some exclusions, selections or bookings concern data later than the valuation date, and were not applied.",
+    "Some exclusions, selections or bookings belong to another valuation date, and were not applied.",
 )
 
 
@@ -79,7 +79,12 @@ class Book:
                 settings = self.config.lines.get(key, LineSettings())
                 claims, cut = self.inputs.claims(key)
                 claims, net, index = with_companions(claims, settings)
-            if cut and (pruned := applicable(settings, claims.paid)).model_dump() != settings.model_dump():
+            day, intended = self.inputs.day, self.config.valuation_date
+            with self.blame(key):
+                pruned = at_earlier_date(settings, claims.paid) if cut else settings
+            if day and (day != intended if intended else cut):  # an amount is a judgement about one date
+                pruned = pruned.model_copy(update={"booked": tuple(e for e in pruned.booked if e.amount is None)})
+            if pruned.model_dump() != settings.model_dump():
                 settings, claims = pruned, replace(claims, findings=(*claims.findings, JUDGEMENT_DROPPED()))
             self._lines[key] = Line(key, claims, settings, self, net, index)
         return self._lines[key]

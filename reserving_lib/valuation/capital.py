@@ -9,7 +9,7 @@ import numpy as np
 from ..findings import Finding, NotApplicable, Term
 from ..methods.chain_ladder import chain_ladder
 from ..risk import solvency
-from ..risk.annual import year_count, year_ends
+from ..risk.annual import year_count, year_ends, years_back
 from ..risk.one_year import merz_wuthrich
 from ..triangle import Array, Triangle
 from .book import Book
@@ -79,11 +79,15 @@ def _specific_sigma(segment: int, lines: list[Line]) -> float:
     triangles = [net_paid(line) for line in lines]
     years = max(map(year_count, triangles))
     ages = max(-(-one.shape[1] // one.periods_per_year) for one in triangles)
-    paid = np.sum([year_ends(one, years) for one in triangles], axis=0)[:, :ages]
+    accident_years = years - min(int(years_back(one)[-1]) for one in triangles)
+    paid = np.sum([year_ends(one, years) for one in triangles], axis=0)[:accident_years, :ages]
     if min(paid.shape) < 5 or np.isnan(paid).all(axis=1).any():
         raise NotApplicable("The undertaking-specific parameter needs at least five accident and development years.")
+    if accident_years < ages:
+        raise NotApplicable("The undertaking-specific parameter needs as many accident years as development years.")
     annual = Triangle.from_array(paid)
-    return solvency.specific_sigma(segment, years, merz_wuthrich(annual).standard_error, chain_ladder(annual).reserve)
+    error, reserve = merz_wuthrich(annual).standard_error, chain_ladder(annual).reserve
+    return solvency.specific_sigma(segment, accident_years, error, reserve)
 
 
 def _discount(book: Book, years: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..findings import NotApplicable
 from ..methods.pattern import fit_pattern
-from ..risk.annual import sum_by_year, year_count, year_ends, years_back
+from ..risk.annual import sum_by_year, year_count, year_ends, year_labels, years_back
 from ..triangle import Array, Mask, add_months
 from .book import Book
 from .booking import booked
@@ -77,12 +77,8 @@ def development(lines: Sequence[Line]) -> Development:
         values = [sum_by_year(line.paid, line.discounted(booked(line).payments), years) for line in lines]
         discounted = np.sum(values, axis=0)
     claims, expenses, recalculated = np.sum(reserves, axis=0)
-    labels = [_label(add_months(day, -12 * back)) for back in reversed(range(years))]
+    labels = year_labels(day, years)
     return Development(labels, paid, case_reserves, claims, claims + expenses, recalculated > 0, discounted)
-
-
-def _label(end: date) -> str:
-    return str(end.year) if (end.month, end.day) == (12, 31) else f"{end.year - 1}/{end.year % 100:02}"
 
 
 def _reserves(line: Line, day: date, years: int) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from ..data.claims import Claims
@@ -63,9 +64,9 @@ def _tail(claims: Claims, pattern: Pattern, tail: TailSettings) -> Tail:
     _, of_paid, of_incurred = sherman_boor(claims.paid, claims.incurred, steps=tail.steps)
     if min(of_paid, of_incurred) <= 0:
         raise NotApplicable("This tail needs positive amounts, and case reserves that fall at late ages.")
-    return constant_tail(
-        of_paid if pattern.triangle is not claims.incurred else of_incurred, periods=tail.periods or year
-    )
+    oldest = int(pattern.triangle.ages.argmax())  # the same amount, also on payments restated for inflation
+    of_paid = 1 + (of_paid - 1) * claims.paid.latest[oldest] / pattern.triangle.latest[oldest]
+    return constant_tail(of_incurred if pattern.triangle is claims.incurred else of_paid, periods=tail.periods or year)
 
 
 def applicable(settings: LineSettings, triangle: Triangle) -> LineSettings:
@@ -93,3 +94,19 @@ def applicable(settings: LineSettings, triangle: Triangle) -> LineSettings:
             "booked": tuple(booked),
         }
     )
+
+
+def at_earlier_date(settings: LineSettings, triangle: Triangle) -> LineSettings:
+    """`applicable`, for a user's judgement on data that was cut: an origin must be there, or be one of the next."""
+    named = [origin for entry in settings.booked for origin in entry.origins or ()]
+    named += [
+        one.origin for factors in (settings.factors, settings.incurred_factors) if factors for one in factors.exclude
+    ]
+    last = triangle.origins[-1]
+    for origin in (origin for origin in named if origin not in triangle.origins):
+        here, end = ([int(digits) for digits in re.findall(r"\d+", label)] for label in (origin, last))
+        if re.sub(r"\d+", "0", origin) != re.sub(r"\d+", "0", last) or not here > end or here[0] > end[0] + 30:
+            raise InputError(
+                f"origin {origin} is named, but at this date the origins run from {triangle.origins[0]} to {last}."
+            )
+    return applicable(settings, triangle)

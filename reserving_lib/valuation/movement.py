@@ -14,6 +14,7 @@ from ..findings import Finding, InputError, NotApplicable, Notice, Term, about
 from ..triangle import MONTHS, Array, Triangle, add_months
 from .book import Book
 from .booking import booked, total
+from .config import TailSettings
 from .judgement import applicable
 from .line import Line, remembered
 from .previous import previous
@@ -27,6 +28,7 @@ STEPS = {
     "experience": Term("Experience"),
     "assumptions": Term("Changed assumptions"),
     "new_origins": Term("New origins"),
+    "new_lines": Term("New lines"),
     "curve": Term("Change of curve"),
     "loadings": Term("Expenses and margin"),
     "closing": Term("Closing reserve"),
@@ -67,8 +69,8 @@ def movement(line: Line) -> Movement:
     closing_value = float(line.discounted(now.cash_flows)) if discounting else 0.0
     if line.key not in last.results["lines"]:
         return Movement(
-            _steps(new_origins=closing, closing=closing),
-            _steps(new_origins=closing_value, closing=closing_value) if discounting else None,
+            _steps(new_lines=closing, closing=closing),
+            _steps(new_lines=closing_value, closing=closing_value) if discounting else None,
         )
 
     then, reported = last.book.line(line.key), last.results["lines"][line.key]["booked"]
@@ -79,12 +81,13 @@ def movement(line: Line) -> Movement:
 
     # Claims payments by origin and period: as reported; on restated history; with the new diagonals; as now booked.
     first = booked(then).claims_payments
-    second = _under(then, rewound, old, np.zeros(len(old))) if findings else None
-    second = first[kept] if second is None else second
-    third, fourth = _under(then, line, old, actual), now.claims_payments[old]
+    restated = _claims_payments(_restated(then, rewound, old, kept)) if findings else None
+    restated = first if restated is None else restated
+    second, third, fourth = restated[kept], _claims_payments(_under(then, line, old, actual)), now.claims_payments[old]
     if third is None:
-        third, findings = fourth, [*findings, NOT_SEPARATED()]
-    removed, new = np.delete(first, kept, axis=0), np.delete(now.claims_payments, old, axis=0)
+        findings.append(NOT_SEPARATED())
+    third = fourth if third is None else third[old]
+    removed, new = np.delete(restated, kept, axis=0), np.delete(now.claims_payments, old, axis=0)
 
     def waterfall(opening: float, opening_claims: float, closing: float, discounted: bool) -> Steps:
         def before(payments: Array) -> float:
@@ -185,8 +188,22 @@ def _restatements(then: Line, rewound: Line, old: list[int], kept: list[int]) ->
                 yield finding if before is then.paid else about(Term("Incurred"), [finding])[0]
 
 
-def _under(then: Line, line: Line, old: list[int], paid_since: Array) -> Array | None:
-    """The payments that the earlier judgement gives on `line`'s data. A manual amount keeps its ultimate."""
+def _restated(then: Line, rewound: Line, old: list[int], kept: list[int]) -> Line:
+    """The earlier line with today's version of the cells that both have."""
+
+    def overlaid(before: Triangle, after: Triangle | None) -> Triangle:
+        if not after:
+            return before
+        values, ages = before.values.copy(), min(before.shape[1], after.shape[1])
+        values[kept, :ages] = np.where(after.known[old, :ages], after.values[old, :ages], values[kept, :ages])
+        return before.with_values(values)
+
+    incurred = then.claims.incurred and overlaid(then.claims.incurred, rewound.claims.incurred)
+    return replace(then, claims=replace(then.claims, paid=overlaid(then.paid, rewound.paid), incurred=incurred))
+
+
+def _under(then: Line, line: Line, old: list[int], paid_since: Array) -> Line:
+    """Today's data under the earlier judgement. A manual amount keeps its ultimate."""
     since = {line.paid.origins[row]: amount for row, amount in zip(old, paid_since, strict=True)}
     entries = tuple(
         entry.model_copy(update={"amount": entry.amount - since.get(entry.origins[0], 0.0)})
@@ -197,8 +214,26 @@ def _under(then: Line, line: Line, old: list[int], paid_since: Array) -> Array |
     ratios = then.settings.loss_ratio
     if isinstance(ratios, dict):  # the reserves of new origins are not used here
         ratios = dict.fromkeys(line.paid.origins, 0.0) | ratios
-    settings = applicable(then.settings.model_copy(update={"booked": entries, "loss_ratio": ratios}), line.paid)
+    tails = {
+        key: _rolled(getattr(then.settings, key), getattr(line.settings, key), then, line)
+        for key in ("tail", "incurred_tail")
+    }
+    settings = then.changed(booked=entries, loss_ratio=ratios, **tails).settings
+    return replace(line, settings=applicable(settings, line.paid))
+
+
+def _rolled(tail: TailSettings | None, today: TailSettings | None, then: Line, line: Line) -> TailSettings | None:
+    """A constant tail less the part that the triangle now covers. One that the config leaves as it was stays."""
+    covered = line.paid.shape[1] - then.paid.shape[1]
+    if not tail or not tail.value or covered <= 0 or (today and today.value == tail.value):
+        return tail
+    periods = tail.periods or then.paid.periods_per_year
+    reached = 1 + (tail.value - 1) * min(covered / periods, 1)
+    return tail.model_copy(update={"value": tail.value / reached, "periods": max(periods - covered, 1)})
+
+
+def _claims_payments(line: Line) -> Array | None:
     try:
-        return booked(replace(line, settings=settings)).claims_payments[old]
+        return booked(line).claims_payments
     except (NotApplicable, InputError):
         return None

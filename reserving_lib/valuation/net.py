@@ -46,6 +46,8 @@ def after_reinsurance(line: Line) -> Estimate:
 def _net_line(line: Line) -> Line:
     """The gross judgement on the net triangles. Premium and manual amounts shrink in step with the ultimate."""
     assert line.net_claims
+    if line.settings.floor_ibnr and line.claims.incurred and not line.net_claims.incurred:
+        raise NotApplicable("The floor on IBNR needs net case reserves.")
     bare = replace(line, claims=line.net_claims)
     if line.claims.premium is None and all(entry.amount is None for entry in line.settings.booked):
         return bare

@@ -11,7 +11,7 @@ from ..data.checks import oddities
 from ..findings import Finding, Notice, distinct
 from .booking import booked, range_findings
 from .diagnosis import failed_tests
-from .hindsight import main_run_off
+from .hindsight import beyond_last_age, main_run_off
 from .line import Line, attempt, remembered
 from .methods import METHODS, estimate
 from .movement import movement
@@ -92,7 +92,7 @@ def _found(line: Line, methods: Iterable[str]) -> Iterator[Finding]:
     yield from _disagreements(line)
     if main := attempt(main_run_off, line):
         result, opening = float(main[1].result.sum()), float(main[1].opening.sum())
-        if opening > 0 and result < -0.05 * opening:
+        if opening > 0 and max(result, result - beyond_last_age(line, main[0])) < -0.05 * opening:
             yield SHORTFALL(amount=-result, share=-result / opening)
 
 

@@ -87,9 +87,7 @@ def _line(line: Line) -> None:
     with _needed("`margin` needs a range, and there is none.", "Remove the margin."):
         margin(line)
     if settings.reinsurance:
-        with _needed(
-            "the booked methods cannot be applied to the net triangles.", "Add `net_incurred` if they need it."
-        ):
+        with _needed("the booking cannot be applied to the net triangles.", "Add `net_incurred` if it needs that."):
             net(line)
     if line.config.previous:
         with _needed("the previous run cannot be compared with this one."):

@@ -70,6 +70,12 @@ def test_the_mean_follows_the_selected_pattern(judgement, by_period):
     assert not by_period or fit.flows.sum(axis=0) == approx(fit.totals.values)
 
 
+def test_an_excluded_large_claim_leaves_the_dispersion_alone():
+    # Every origin develops alike, but for one claim of 1,000 that is paid at the last age of the second.
+    paid = typed("100 200 300 330 / 100 200 1300 / 100 200 / 100")
+    assert bootstrap(paid, pattern=fit_pattern(paid, exclude=[(2, 2)])).residuals.dispersion == approx(0, abs=1e-9)
+
+
 def test_a_near_zero_column_is_floored_and_counted():
     fit = bootstrap(typed("1 900 1500 1600 1610 / 2 300 1400 1700 / 1 1200 1300 / 3 700 / 2"), simulations=1000)
     (finding,) = (one for one in fit.findings if one.code == "unstable_simulation")

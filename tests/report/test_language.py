@@ -8,6 +8,7 @@ from support import ROOT
 
 from reserving_lib.exhibits.language import CATALOGUES, Language, catalogue
 from reserving_lib.exhibits.tables import Column, Scale, table
+from reserving_lib.findings import Finding
 from reserving_lib.report.layout import PAGE_POINTS, parts
 
 TEXTS = dict(runpy.run_path(str(ROOT / "tools" / "catalogues.py"))["texts"]())
@@ -47,6 +48,13 @@ def test_local_numbers_and_dates(language, expected):
         (date(2026, 12, 31), ""),
     ]
     assert [language.format(*value) for value in values] == [text.replace(" ", "\xa0") for text in expected]
+
+
+def test_every_text_can_be_filled_in_the_library_and_in_the_report():
+    for text in (text for text, place in TEXTS.items() if not place.startswith("notebooks")):
+        values = {name: 1.5 for _, name, _, _ in Formatter().parse(text) if name}
+        assert Finding("code", "note", text, values).message
+        assert Language("pl")(text, **values)
 
 
 def test_rounding():

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from support import book_of, triangle, typed
 
-from reserving_lib import NotApplicable
+from reserving_lib import NotApplicable, Triangle
 from reserving_lib.risk import solvency
 from reserving_lib.valuation.book import Book
 from reserving_lib.valuation.capital import basis, reserve_risk, risk_margin
@@ -67,6 +67,14 @@ def test_the_polish_example_from_its_published_present_values():
 def test_the_specific_parameter_uses_merz_and_wuthrichs_error(tmp_path):
     book = book_of(tmp_path, {"A": {"paid": triangle("merz_wuthrich_2008"), "segment": 1}})
     assert reserve_risk(book).segments[0].specific_sigma == approx(0.67 * 81_080 / 2_237_826 + 0.33 * 0.09, abs=1e-6)
+
+
+@pytest.mark.parametrize(("origins", "reason"), [(3, "at least five"), (6, "as many accident years")])
+def test_a_book_in_run_off_has_no_specific_parameter(tmp_path, origins, reason):
+    paid = Triangle.from_array(triangle("taylor_ashe").values[:origins])
+    (segment,) = reserve_risk(book_of(tmp_path, {"A": {"paid": paid, "segment": 5}})).segments
+    assert segment.specific_sigma is None
+    assert reason in segment.why_not_specific.message
 
 
 def test_capital_is_net_of_a_quota_share_and_lines_of_a_segment_add_up(tmp_path):

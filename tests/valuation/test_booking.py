@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support import book_of, triangle, typed
+from support import book_of, triangle, typed, write_config
 
 from reserving_lib import InputError
 from reserving_lib.report.freeze import freeze_inputs
@@ -157,6 +157,7 @@ def test_net_triangles_take_the_gross_judgement(line_with, tmp_path):
         ({"tail": {"method": "constant"}}, "needs a `value`"),
         ({"paid": typed("100 150 / 100"), "margin": {"quantile": 0.75}}, "needs a range"),
         ({"reinsurance": {"quota_share": {2012: 0.1}}}, "no value for origin 2013"),
+        ({"top": {"valuation_date": "2013-12-31"}, "booked": [{"method": "mack", "origins": [2104]}]}, "origin 2104"),
         ({"top": {"multivariate": [["A", "B"]]}}, "`B`, which is not a line"),
         ({"top": {"valuation_date": "2015-12-31"}}, "data ends on 2014-12-31"),
         ({"top": {"valuation_date": "2014-06-30"}}, "falls inside a year"),
@@ -194,3 +195,38 @@ def test_frozen_inputs_give_the_same_figures(tmp_path):
     assert results(frozen) == results(book)
     assert frozen.readings == book.readings
     assert "curve_date" in {finding.code for finding in findings(frozen.line())}
+
+
+def test_a_manual_amount_does_not_travel_to_another_date(tmp_path):
+    config = write_config(tmp_path, {"A": LINE | {"booked": [{"amount": 5, "origins": [2013], "reason": "Today's"}]}})
+    assert booked(Book(config, date="2014-12-31").line()).by_origin[1] == approx(5)
+    line = Book(config, date="2013-12-31").line()
+    assert booked(line).by_origin[1] == approx(100)
+    assert "judgement_dropped" in {finding.code for finding in findings(line)}
+
+
+def test_a_floor_on_net_triangles_needs_net_incurred(line_with, tmp_path):
+    keys = {"incurred": INCURRED, "floor_ibnr": True}
+    with pytest.raises(InputError, match="net_incurred"):
+        line_with(**keys, reinsurance={"net_paid": "0_paid.csv"})
+    line = line_with(**keys, reinsurance={"net_paid": "0_paid.csv", "net_incurred": "0_incurred.csv"})
+    assert net(line).reserve == approx(125)
+
+
+def test_every_judgement_has_its_step(tmp_path):
+    keys = {role: triangle(f"quarg_mack_{role}") for role in ("paid", "incurred")} | {"booked": [{"method": "munich"}]}
+    keys |= {"factors": {"last_sigma": "log_linear"}, "incurred_factors": {"latest": 4}, "munich_regression": "huber"}
+    line = book_of(tmp_path, {"A": keys}).line()
+    plain, steps = judgements(line)
+    assert plain + sum(step.worth for step in steps) == approx(total(line))
+
+
+def test_past_inflation_does_not_inflate_a_sherman_boor_tail(line_with):
+    # Payments of 165 released case reserves of 40 + 30 + 0: a = 165 / 70, on a case reserve of 10.
+    line = line_with(incurred=INCURRED, tail={"method": "sherman_boor"}, inflation={"past": 0.5, "future": 0})
+    assert booked(line).by_origin[0] == approx(10 * 165 / 70)
+
+
+def test_a_longer_triangle_alone_is_no_shortfall(line_with):
+    line = line_with(paid=typed("100 150 195 / 100 150 / 100"))
+    assert "run_off_shortfall" not in {finding.code for finding in findings(line)}

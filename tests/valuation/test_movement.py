@@ -4,8 +4,10 @@ from pytest import approx
 from support import book_of, stored_run, triangle, typed
 
 from reserving_lib import InputError
+from reserving_lib.report.figures import results_json
 from reserving_lib.valuation.backtest import back_test, forecasts, past_ultimates
 from reserving_lib.valuation.movement import book_movement, movement
+from reserving_lib.valuation.review import findings
 from reserving_lib.valuation.validation import validate
 
 # A year ago: factors 1.5 and 1.1; reserves 0, 30 and 65, of which 80 was due in the year and 15 after it.
@@ -66,11 +68,26 @@ def test_restated_history_is_a_finding_and_a_step(tmp_path):
     assert [(one.code, one.origin, one.age) for one in found.findings] == [("history_restated", "2014", 1)]
 
 
+def test_a_small_restatement_stays_small_when_the_oldest_origin_drops_out(tmp_path):
+    stored_run(book_of(tmp_path / "then", {"A": {"paid": THEN}}), tmp_path / "run")
+    (tmp_path / "rolled.csv").write_text("origin,1,2,3\n2013,200,300,330\n2014,101,170,\n2015,200,,\n")
+    book = book_of(tmp_path, {"A": {"paid": "rolled.csv"}}, previous="run")
+    assert movement(book.line()).undiscounted["restated"] == approx(0.65)
+    assert "changes by +1.00" in " ".join(map(str, findings(book.line())))
+    assert "changes by +1." in results_json(book)
+
+
+def test_a_tail_that_ran_off_as_expected_is_neither_experience_nor_a_change(tmp_path):
+    then = {"paid": typed("100 150 / 100"), "tail": 1.1}
+    steps = moved(tmp_path, then=then, now={"paid": typed("100 150 165 / 100 150 / 100")}).undiscounted
+    assert used(steps) == approx({"opening": 80, "payments": -65, "new_origins": 65, "closing": 80})
+
+
 def test_lines_that_come_and_go(tmp_path):
     stored_run(book_of(tmp_path / "then", {"old": {"paid": THEN}}), tmp_path / "run")
     book = book_of(tmp_path / "now", {"new": {"paid": NOW}}, previous="../run")
     assert used(book_movement(book).undiscounted) == approx(
-        {"opening": 95, "removed": -95, "new_origins": 158, "closing": 158}
+        {"opening": 95, "removed": -95, "new_lines": 158, "closing": 158}
     )
 
 
