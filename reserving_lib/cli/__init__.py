@@ -72,9 +72,13 @@ def init(
 @app.command()
 def check(config: ConfigFile, date: Date = None, lines: Lines = None) -> None:
     """Show how each file was read, with control totals and findings."""
+    book = _opened(config, date, None, lines)
+
+    from ..report.chapters import chosen
     from .check import print_check
 
-    print_check(_opened(config, date, None, lines))
+    chosen(book)
+    print_check(book)
 
 
 @app.command()

@@ -48,17 +48,27 @@ def read_entries(
         figures = {column for column, cell in enumerate(row) if is_figure(cell)}
         return [column for column, cell in enumerate(row) if is_key(label(cell)) and figures - {column}]
 
-    start = next((number for number, row in enumerate(rows) if keys_of(row)), None)
+    wanted = folded(source.column) if source.column else None
+
+    def naming(row: list[Cell]) -> list[int]:
+        return [
+            n for n, name in enumerate(row) if (folded(name) == wanted if wanted else re.search(names, folded(name)))
+        ]
+
+    def heads_a_triangle(row: list[Cell]) -> bool:
+        """Its ages look like periods and amounts."""
+        return bool(naming(row)) and len(keys_of(row)) > 2
+
+    start = next((number for number, row in enumerate(rows) if keys_of(row) and not heads_a_triangle(row)), None)
     if start is None:
         raise InputError("no row has a period and a number. Give two columns, such as `origin` and `premium`.")
     blank: list[Cell] = [""] * len(rows[start])
     header = next((row for row in reversed(rows[:start]) if len(filled(row)) > 1), blank)
-    wanted = folded(source.column) if source.column else None
-    named = [
-        n for n, name in enumerate(header) if (folded(name) == wanted if wanted else re.search(names, folded(name)))
-    ]
+    named = naming(header)
     if source.column and not named:
-        raise InputError(f"there is no column `{source.column}`. {suggestion(source.column, map(label, header))}")
+        raise InputError(
+            f"there is no column `{source.column}`. {suggestion(source.column, filter(None, map(label, header)))}"
+        )
     keys = [column for column in keys_of(rows[start]) if column not in named] or keys_of(rows[start])
     key = next((column for column in keys if label(header[column])), keys[0])
     body = {n: row for n, row in enumerate(rows) if n >= start and not any(map(is_total, row[: key + 1]))}

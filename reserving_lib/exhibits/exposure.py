@@ -48,7 +48,7 @@ class Exposure(Chapter):
             _("Chain ladder"): divide(self.estimate("chain_ladder").ultimate, line.premium),
             _("Cape Cod"): np.full(len(line.premium), self.estimate("cape_cod").loss_ratio),
         }
-        if line.settings.loss_ratio is not None:
+        if attempt(lambda: line.loss_ratios) is not None:
             series[_("Expected")] = line.loss_ratios
         with self.chart(height=1.8) as chart:
             chart.lines(line.paid.origins, series, x=self.origin_title, kind="percent")

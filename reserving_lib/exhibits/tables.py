@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ..findings import InputError
 from ..triangle import Array
 from .blocks import Block
 from .language import Language
@@ -46,6 +48,12 @@ class Column:
     values: Sequence[Any] | Array
     format: str = "amount"
     total: Any = None
+
+    def __post_init__(self) -> None:
+        spec = re.sub(r"d$", ".0f", self.format.replace(",", ""))  # thousands are always grouped
+        if not re.fullmatch(r"text|\+?(amount|\.\d+[fg%])", spec):
+            raise InputError(f"A column's format is amount, text or a spec such as .2f or .1%; {self.format!r} is not.")
+        object.__setattr__(self, "format", spec)
 
 
 def table(

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import base64
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
 import nbformat
 from nbconvert.preprocessors import Preprocessor
 
-from ..exhibits.blocks import MIME, Block
+from ..exhibits.blocks import Block
 from ..exhibits.language import Language
 from .execute import Outcome
 from .markdown import sections
+from .outputs import shown
 
 DROPPED_TAGS = {"parameters", "injected-parameters", "remove-cell"}
 
@@ -26,7 +26,7 @@ def assemble(outcomes: Iterable[Outcome], names: Mapping[str, str], notes: Mappi
     """
     cells = []
     for chapter, group in groupby(outcomes, lambda outcome: outcome.job.chapter):
-        parts = {outcome.job.line: list(_blocks(outcome.notebook)) for outcome in group}
+        parts = {outcome.job.line: list(_blocks(outcome.notebook, _)) for outcome in group}
         blocks = _chapter(chapter, parts, names, notes.get(chapter), _)
         cells.append(nbformat.v4.new_raw_cell(metadata={"chapter": chapter, "blocks": blocks}))
     notebook = nbformat.v4.new_notebook()
@@ -86,7 +86,7 @@ def _is_exhibit(block: Block) -> bool:
     return not block.get("written") and block["kind"] not in ("headline", "nothing")
 
 
-def _blocks(notebook: Any) -> Iterator[Block]:
+def _blocks(notebook: Any, _: Language) -> Iterator[Block]:
     """Each block is marked with its passage: a run of Markdown cells and the code cells after it.
 
     A cell tagged `explanation` is left out of the report when its passage has nothing to show for any line.
@@ -101,20 +101,5 @@ def _blocks(notebook: Any) -> Iterator[Block]:
         if cell.cell_type == "markdown":
             found = [block | {"written": True, "optional": "explanation" in tags} for block in sections(cell.source)]
         else:
-            found = [block for output in cell.get("outputs", ()) for block in _output(output)]
+            found = shown(cell.get("outputs", ()), _)
         yield from (block | {"explained_by": passage} for block in found)
-
-
-def _output(output: Any) -> Sequence[Block]:
-    """The product's own blocks, and the best rendering of whatever else a user's cell shows."""
-    data = output.get("data", {})
-    if MIME in data:
-        return [dict(data[MIME]) | ({"svg": data["image/svg+xml"]} if "image/svg+xml" in data else {})]
-    for mime, suffix in (("image/svg+xml", "svg"), ("image/png", "png"), ("image/jpeg", "jpg")):
-        if mime in data:
-            content = data[mime].encode() if suffix == "svg" else base64.b64decode(data[mime])
-            return [{"kind": "image", "mime": mime, "suffix": suffix, "base64": base64.b64encode(content).decode()}]
-    if "text/markdown" in data:
-        return sections(data["text/markdown"])
-    text = output.get("text", "") if output.get("name") == "stdout" else data.get("text/plain", "")
-    return [{"kind": "code", "text": text.rstrip()}] if text.strip() else []

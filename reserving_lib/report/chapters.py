@@ -75,8 +75,7 @@ FROZEN_CONFIG = "../inputs/report.yml"
 
 def safe_name(text: str) -> str:
     """Users' text as part of a file name: letters, digits, `_` and `-` alone."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9_-]+", "-", plain).strip("-")[:40] or "unnamed"
+    return re.sub(r"[^\w-]+", "-", unicodedata.normalize("NFC", text)).strip("-")[:40] or "unnamed"
 
 
 def line_stems(keys: Iterable[str]) -> dict[str, str]:
@@ -106,7 +105,8 @@ def chosen(book: Book, wanted: Sequence[str] | None = None) -> list[str]:
     names = list(wanted or book.config.chapters or ["standard"])
     for name in (*names, *book.config.notes):
         if name not in (*notebooks, "standard", "all"):
-            raise InputError(f"{book.path}: there is no chapter `{name}`. {suggestion(name, notebooks)}")
+            remedy = f"{suggestion(name, notebooks)} A folder of your own is named in `notebooks`."
+            raise InputError(f"{book.path}: there is no chapter `{name}`. {remedy}")
     if "all" in names or "standard" in names:
         conditional = ("opinion", "portfolio", "movement") if "all" in names else CHAPTERS
         return [name for name in every if name in names or name not in conditional or CHAPTERS[name](book)]
@@ -139,11 +139,20 @@ def plan(book: Book, chapters: Sequence[str]) -> Iterator[Job]:
     for name, stem in line_stems(chapters).items():
         notebook = translated(notebooks[name], Language(config.language))
         source = nbformat.writes(notebook)
+        standard = bundled("notebooks") / f"{name}.ipynb"
+        own = notebooks[name] != standard and (
+            not standard.exists() or _code(notebook) != _code(translated(standard, Language()))
+        )
         if _per_line(notebook):
             for key in book.keys:
-                yield Job(name, key, f"{stem}.{stems[key]}.ipynb", source, common | {"line": key}, config.timeout)
+                yield Job(name, key, f"{stem}.{stems[key]}.ipynb", source, common | {"line": key}, config.timeout, own)
         else:
-            yield Job(name, None, f"{stem}.ipynb", source, common | {"line": None}, config.timeout)
+            yield Job(name, None, f"{stem}.ipynb", source, common | {"line": None}, config.timeout, own)
+
+
+def _code(notebook: Any) -> list[str]:
+    cells = (cell for cell in notebook.cells if cell.cell_type == "code")
+    return [cell.source for cell in cells if "parameters" not in cell.metadata.get("tags", ())]
 
 
 def _per_line(notebook: Any) -> bool:

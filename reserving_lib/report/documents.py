@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import typst
-from jinja2 import FileSystemLoader, TemplateError
+from jinja2 import FileSystemLoader, TemplateSyntaxError
 from nbconvert import TemplateExporter
 
 from ..exhibits.chapter import language_of
@@ -112,7 +112,9 @@ class Documents:
             try:
                 return typst.compile(str(folder / "report.typ"), font_paths=fonts, timestamp=self.stamp)
             except typst.TypstError as error:
-                raise InputError(f"The PDF cannot be typeset: {error}. Check the logo and {template}.") from None
+                raise InputError(
+                    f"The PDF cannot be typeset: {error}. Check the logo and your .typ.j2 templates."
+                ) from None
 
     def _render(self, template: str, notebook: Any, filters: dict[str, Any], **more: Any) -> str:
         exporter = TemplateExporter(
@@ -124,9 +126,14 @@ class Documents:
         exporter.environment.trim_blocks = exporter.environment.lstrip_blocks = True
         try:
             return str(exporter.from_notebook_node(notebook, {"page": self.page | more})[0])
-        except TemplateError as error:
-            place = f"{getattr(error, 'name', None) or template}, line {getattr(error, 'lineno', '?')}"
-            raise InputError(f"{place}: the template cannot be rendered: {error}") from None
+        except Exception as error:
+            if len(self.folders) == 1:
+                raise
+            place = f", {error.name}, line {error.lineno}" if isinstance(error, TemplateSyntaxError) else ""
+            raise InputError(
+                f"{self.folders[0]}{place}: {template}, or a file that it uses, cannot be rendered ({error}). "
+                "Correct it and save it as UTF-8, or delete it to use the standard one."
+            ) from None
 
 
 def _markdown(notebook: Any) -> Markdown:

@@ -30,6 +30,8 @@ class Job:
     notebook: str
     parameters: dict[str, Any]
     timeout: int
+    own_code: bool
+    """The user's code may change any module's settings, so its kernel is not used again."""
 
     def unexecuted(self) -> Any:
         return nbformat.reads(self.notebook, as_version=4)
@@ -95,7 +97,7 @@ def execute(job: Job, kernel: Kernel, folder: Path, *, fresh: bool = False) -> O
         failure = "its kernel died; it may have been killed, or run out of memory"
     except (RuntimeError, TimeoutError) as error:
         failure = f"its kernel died or did not answer ({error or type(error).__name__})"
-    if failure or fresh:
+    if failure or fresh or job.own_code:
         kernel.close()
     kept[-1].metadata.papermill["input_path"] = f"{job.chapter}.ipynb"
     return Outcome(job, kept[-1], failure)

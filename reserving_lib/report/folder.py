@@ -47,11 +47,13 @@ def written_files(folder: Path) -> dict[str, str] | None:
 def publishing(destination: Path) -> Iterator[Path]:
     """An empty folder to build in. It becomes `destination` if the block ends without an error."""
     destination = destination.resolve()
-    _check(destination)
+    if not destination.name:
+        raise InputError(f"{destination} is the root of a drive. Give --out a folder inside it.")
     staging, replaced, lock_file = (
         destination.with_name(f".{destination.name}.{end}") for end in ("new", "old", "lock")
     )
     try:
+        _check(destination)
         destination.parent.mkdir(parents=True, exist_ok=True)
         lock = FileLock(lock_file).acquire(timeout=0)
     except Timeout:
@@ -77,6 +79,8 @@ def publishing(destination: Path) -> Iterator[Path]:
                 _swap(staging, destination, replaced)
             else:
                 staging.rename(destination)
+        except OSError as error:
+            raise OSError(f"{destination} could not be written ({error.strerror or error})") from error
         finally:
             shutil.rmtree(staging, ignore_errors=True)
 
@@ -92,6 +96,12 @@ def _check(destination: Path) -> None:
         raise InputError(f"{destination} is in use as the working folder or a drive. Give --out a folder inside it.")
     if written_files(destination) is None and any(destination.iterdir()):
         raise InputError(f"{destination} holds files that are not a run's. Give --out a new or empty folder.")
+    for path in destination.iterdir() if sys.platform == "win32" else ():  # there, an open file stops the swap
+        try:
+            if path.is_file() and os.access(path, os.W_OK):
+                path.open("rb+").close()
+        except PermissionError:
+            raise InputError(f"{path} is open in another program. Close it, and run again.") from None
 
 
 def _flush(folder: Path) -> None:

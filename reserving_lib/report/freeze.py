@@ -79,7 +79,7 @@ def _attachments(book: Book, folder: Path) -> Fields:
             fields[key] = key
             (folder / key).mkdir()
             for path in own.iterdir():
-                if path.is_file() and (key == "templates" or path.suffix == ".ipynb"):
+                if path.is_file() and (key == "templates" or path.suffix in (".ipynb", ".py")):
                     shutil.copyfile(path, folder / key / path.name)
     return fields
 

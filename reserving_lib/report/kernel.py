@@ -27,12 +27,12 @@ get_ipython().run_line_magic("reset", "-f")
 get_ipython().execution_count = 1
 import os, sys
 os.chdir({folder!r})
-if "matplotlib.pyplot" in sys.modules:
-    sys.modules["matplotlib.pyplot"].close("all")
-if "matplotlib" in sys.modules:
-    sys.modules["matplotlib"].rc_file_defaults()
+if os.path.isdir("../inputs/notebooks"):
+    sys.dont_write_bytecode = True
+    sys.path[:] = dict.fromkeys([*sys.path, os.path.abspath("../inputs/notebooks")])
 del os, sys
 """
+"""The user's own modules, frozen with their notebooks, can be imported, and leave no cache in the run's folder."""
 _QUIET = logging.Logger("reserving.kernel", logging.CRITICAL + 1)  # a failure is reported once, by the caller
 
 

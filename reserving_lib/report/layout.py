@@ -31,6 +31,16 @@ class Part:
         """A short table stays on one page."""
         return sum(1 + max(map(len, row["texts"])) // 60 for row in self.rows) > 17
 
+    @property
+    def long_text(self) -> bool:
+        """A row stays on one page, unless it might not fit on one."""
+        return any(len(text) > 400 for row in self.rows for text in row["texts"])
+
+    @property
+    def kept_together(self) -> bool:
+        """Whether the first and the last three rows are each kept on one page."""
+        return self.breakable and len(self.rows) > 8 and not self.long_text
+
 
 def parts(table: Block) -> list[Part]:
     """The table at the largest type that fits; failing that, cut into runs of columns that each repeat the first."""

@@ -58,6 +58,9 @@ def run(
     documents = Documents(book, partial=partial)
     destination = out or default_folder(book, partial)
 
+    if book.config.previous and destination.resolve() == book.config.previous.resolve():
+        raise InputError(f"{destination} is the run that `previous` names, and would be lost. Choose another --out.")
+
     with ExitStack() as stack:
         folder = stack.enter_context(publishing(destination))
         frozen = Book(freeze_inputs(book, folder / "inputs"))

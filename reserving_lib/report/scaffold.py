@@ -45,9 +45,12 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> None:
         path = folder / name
         if path.exists() and (not path.is_file() or path.read_bytes() != content):
             raise InputError(f"{path} exists already, and would be overwritten. Choose another folder, or move it.")
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+    try:
+        for name, content in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written as a folder ({error.strerror}). Choose another.") from None
 
 
 def add_notebooks(folder: Path) -> None:

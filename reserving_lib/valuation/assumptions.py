@@ -196,7 +196,7 @@ def _variants(line: Line) -> Iterator[tuple[Finding, Line]]:
         if latest != given.factors.latest and (latest or 0) < line.paid.shape[0] - 1:
             both = {"factors": given.factors, "incurred_factors": given.incurred_factors}
             yield label, line.changed(**{k: v.model_copy(update={"latest": latest}) for k, v in both.items() if v})
-    if given.loss_ratio is not None:
+    if attempt(lambda: line.loss_ratios) is not None:
         for change in (5, -5):
             ratios = dict(zip(line.paid.origins, np.maximum(line.loss_ratios + change / 100, 0), strict=True))
             yield LOSS_RATIO(change=change), line.changed(loss_ratio=ratios)

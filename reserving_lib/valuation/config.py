@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..data.sources import CurveSource, File, Settings, Source, TableSource, TriangleSource
 from ..methods.pattern import Average
@@ -24,6 +25,15 @@ Origins = Annotated[
 ]
 
 
+def _a_factor(least: float, most: float) -> Callable[[float], float]:
+    def checked(value: float) -> float:
+        if not least <= value <= most:
+            raise ValueError(f"{value:g} is not a believable factor. For growth of 5%, write 1.05")
+        return value
+
+    return checked
+
+
 class Exclusion(Settings):
     origin: Origin
     step: Count
@@ -32,7 +42,7 @@ class Exclusion(Settings):
 
 class Selection(Settings):
     step: Count
-    value: Positive
+    value: Annotated[float, AfterValidator(_a_factor(0.2, 1e6))]
     reason: str = ""
 
 
@@ -53,7 +63,7 @@ class Factors(Settings):
 
 class TailSettings(Settings):
     method: Literal["constant", "exponential", "inverse_power", "sherman_boor"] = "constant"
-    value: Positive | None = None
+    value: Annotated[float, AfterValidator(_a_factor(0.5, 20))] | None = None
     periods: Annotated[int, Field(ge=1, le=1200)] | None = None
     from_step: Count = 1
     steps: Count = 5
@@ -86,6 +96,8 @@ class Booking(Settings):
     def _one_kind(self) -> Self:
         if [self.method, self.blend, self.amount].count(None) != 2:
             raise ValueError("give exactly one of `method`, `blend` and `amount`")
+        if self.origins == ():
+            raise ValueError("`origins` is empty. Name some, or leave the key out to mean all")
         if self.blend is not None and abs(sum(self.blend.values()) - 1) > 1e-6:
             raise ValueError(f"the weights of a blend must add up to 1; these add up to {sum(self.blend.values()):g}")
         if self.amount is not None and (len(self.origins or ()) != 1 or not self.reason):

@@ -19,6 +19,8 @@ from .config import Config
 from .config_values import coerced
 from .config_yaml import Typed, parse_yaml
 
+PLAIN_WORDS = {"a valid tuple": "a list, in square brackets", "a valid dictionary": "keys and values, in braces"}
+
 
 def config_path(name: str | Path) -> Path:
     """`example:poland` names the config of a bundled example."""
@@ -70,19 +72,29 @@ def _explained(error: ValidationError) -> str:
     """The first fault; an unknown key comes first, since a misspelt key also makes the right one missing."""
     faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     fault = faults[0]
-    place, model = _walk(fault["loc"])
+    place, holder, block = _walk(fault["loc"])
     if fault["type"] == "extra_forbidden" and fault["loc"][-1] in ("password", "passwd", "pwd"):
         return f"{place}: a config must not hold a password. {PASSWORD_REMEDY}."
+    if fault["type"] == "extra_forbidden" and fault["input"] is None:
+        hint = "If it is the rest of a text with a comma, put that text in quotes."
+        return f"unknown key `{place}`. {hint} {suggestion(str(fault['loc'][-1]), holder.model_fields)}"
     if fault["type"] == "extra_forbidden":
-        return f"unknown key `{place}`. {suggestion(str(fault['loc'][-1]), model.model_fields)}"
+        return f"unknown key `{place}`. {suggestion(str(fault['loc'][-1]), holder.model_fields)}"
     if fault["type"] == "missing":
         return f"`{place}` is missing. Add it."
     if fault["type"] == "value_error":
         return f"{place or 'config'}: {fault['msg'].removeprefix('Value error, ')}."
     if fault["type"] in ("model_type", "dict_type"):
-        return f"{place}: expected keys and values, but found {_quoted(fault['input'])}."
-    wanted = [other["msg"].removeprefix("Input ") for other in faults if _walk(other["loc"])[0] == place]
-    return f"{place}: {_quoted(fault['input'])} {'; or '.join(wanted)}."
+        keys = f" The keys are: {', '.join(block.model_fields)}." * (fault["type"] == "model_type")
+        return f"{place}: expected keys and values, but found {_quoted(fault['input'])}.{keys}"
+    if fault["type"] in ("too_short", "too_long"):
+        return f"{place}: the list is too {fault['type'].removeprefix('too_')}. Correct it, or leave the key out."
+    wanted = "; or ".join(other["msg"].removeprefix("Input ") for other in faults if _walk(other["loc"])[0] == place)
+    for jargon, words in PLAIN_WORDS.items():
+        wanted = wanted.replace(jargon, words)
+    a_share = fault["type"].startswith("less_than") and max(fault["ctx"].values()) <= 10
+    fraction = " A share is written 0.75 or 75%." * a_share
+    return f"{place}: {_quoted(fault['input'])} {wanted}.{fraction}"
 
 
 def _quoted(value: object) -> str:
@@ -92,8 +104,8 @@ def _quoted(value: object) -> str:
     return "an empty value" if value is None else repr(str(value)[:80])
 
 
-def _walk(location: tuple[int | str, ...]) -> tuple[str, type[BaseModel]]:
-    """The dotted place of a fault, without pydantic's names for the members of a union, and the block that holds it."""
+def _walk(location: tuple[int | str, ...]) -> tuple[str, type[BaseModel], type[BaseModel]]:
+    """The dotted place of a fault, without pydantic's names for members of a union; the block around it; its own."""
     block: type[BaseModel] = Config
     holder, place = block, ""
     for part in location:
@@ -103,7 +115,7 @@ def _walk(location: tuple[int | str, ...]) -> tuple[str, type[BaseModel]]:
             place, holder = f"{place}.{part}", block
             if part in block.model_fields:
                 block = next(_blocks(block.model_fields[part].annotation), block)
-    return place.lstrip("."), holder
+    return place.lstrip("."), holder, block
 
 
 def _blocks(annotation: Any) -> Iterator[type[BaseModel]]:

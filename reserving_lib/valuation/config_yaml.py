@@ -12,6 +12,8 @@ from ..data import limits
 from ..findings import InputError
 
 PASTED_SPACES = re.compile(r"^[ \xa0]+|(?<=[:-])\xa0", re.MULTILINE)
+CUT_TEXT = re.compile(r"""\b(reason|name|title|company|role): +[^\s"'|>#][^\n"'}]*? #\w""")
+"""YAML takes ` #4711 settled` for a comment, and would drop it from the user's text."""
 NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -22,6 +24,10 @@ class Typed(str):
 def parse_yaml(text: str) -> Any:
     """Dicts, lists, None and `Typed` text. A message gives the line, but never quotes it: it may hold a password."""
     text = PASTED_SPACES.sub(lambda found: " " * len(found[0]), text)
+    for number, typed in enumerate(text.splitlines(), 1):
+        if (cut := CUT_TEXT.search(typed)) and "#" not in typed[: cut.end() - 2]:
+            remedy = "Put the text in quotes, or a space after a comment's `#`"
+            raise InputError(f"line {number}: `#` would cut the {cut[1]} short. {remedy}.")
     try:
         events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         builder, documents = _Builder(events), []

@@ -14,6 +14,11 @@ from .config import Factors, LineSettings, TailSettings
 
 EXCLUDED = Notice("excluded", "note", "The link ratio of origin {origin} at step {step} is excluded. {reason}")
 SELECTED = Notice("selected", "note", "The factor of step {step} is selected as {value:.4f}. {reason}")
+UNUSUAL = Notice(
+    "unusual_factor",
+    "warning",
+    "The selected factor or tail of {value:.4f} is far from what the data shows. Confirm that it is meant.",
+)
 NO_TAIL = Notice(
     "no_tail",
     "warning",
@@ -42,6 +47,9 @@ def selected_pattern(claims: Claims, triangle: Triangle, factors: Factors, tail:
         last_sigma=factors.last_sigma,
     )
     findings = [EXCLUDED(**dict(one)) for one in factors.exclude] + [SELECTED(**dict(one)) for one in factors.select]
+    chosen = [(one.value, pattern.averages[one.step - 1]) for one in factors.select]
+    chosen += [(tail.value, pattern.factors[-triangle.periods_per_year :].prod())] if tail and tail.value else []
+    findings += [UNUSUAL(value=value) for value, shown in chosen if value < 0.8 * min(shown, 1) or value > 1.8 * shown]
     pattern = replace(pattern, findings=(*findings, *pattern.findings))
     if tail:
         spread = {"sigma": tail.sigma, "standard_error": tail.standard_error}

@@ -12,6 +12,7 @@ import numpy as np
 from ..data.claims import Claims
 from ..findings import InputError, NotApplicable, Term, about
 from ..methods.estimate import Estimate, retime
+from ..methods.exposure import cape_cod
 from ..methods.pattern import Pattern
 from ..risk.discounting import Curve, payment_times
 from ..triangle import Array, Triangle
@@ -98,7 +99,17 @@ class Line:
     def loss_ratios(self) -> Array:
         if self.settings.loss_ratio is None:
             raise NotApplicable("No expected loss ratio was given.")
-        return self.per_origin("loss_ratio", self.settings.loss_ratio)
+        given = self.settings.loss_ratio
+        if isinstance(given, dict) and self.origins_without_loss_ratio:
+            shown = cape_cod(self.paid, self.premium, pattern=self.pattern).loss_ratio
+            given = dict.fromkeys(self.origins_without_loss_ratio, shown) | given
+        return self.per_origin("loss_ratio", given)
+
+    @property
+    def origins_without_loss_ratio(self) -> list[str]:
+        """They take Cape Cod's, so that the methods can still be compared."""
+        given = self.settings.loss_ratio
+        return [origin for origin in self.paid.origins if origin not in given] if isinstance(given, dict) else []
 
     def per_origin(self, key: str, given: float | dict[str, float]) -> Array:
         if not isinstance(given, dict):

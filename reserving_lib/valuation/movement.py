@@ -213,7 +213,7 @@ def _under(then: Line, line: Line, old: list[int], paid_since: Array) -> Line:
     )
     ratios = then.settings.loss_ratio
     if isinstance(ratios, dict):  # the reserves of new origins are not used here
-        ratios = dict.fromkeys(line.paid.origins, 0.0) | ratios
+        ratios = dict.fromkeys(set(line.paid.origins) - set(since), 0.0) | ratios
     tails = {
         key: _rolled(getattr(then.settings, key), getattr(line.settings, key), then, line)
         for key in ("tail", "incurred_tail")

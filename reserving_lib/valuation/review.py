@@ -40,6 +40,11 @@ PAID_AND_INCURRED = Notice(
     "The chain ladder gives a reserve of {paid:money} on payments but {incurred:money} on incurred claims. "
     "Establish which of the two reflects present claims handling.",
 )
+LOSS_RATIO_ASSUMED = Notice(
+    "loss_ratio_assumed",
+    "note",
+    "Origins without an expected loss ratio take Cape Cod's ({count} in all; the first is {origin}).",
+)
 LOSS_RATIO_GAP = Notice(
     "loss_ratio_gap",
     "note",
@@ -101,6 +106,8 @@ def _disagreements(line: Line) -> Iterator[Finding]:
     if paid and incurred and abs(paid.reserve - incurred.reserve) > 0.15 * abs(paid.reserve):
         yield PAID_AND_INCURRED(paid=paid.reserve, incurred=incurred.reserve)
     prior, cape_cod = attempt(estimate, line, "bornhuetter_ferguson"), attempt(estimate, line, "cape_cod")
+    if prior and (missing := line.origins_without_loss_ratio):
+        yield LOSS_RATIO_ASSUMED(count=len(missing), origin=missing[0])
     if prior and cape_cod and line.premium.sum() > 0:
         expected = float(prior.prior.sum() / line.premium.sum())
         if abs(expected - cape_cod.loss_ratio) > 0.15 * expected:

@@ -16,6 +16,8 @@ from .movement import movement
 from .net import net
 from .portfolio import correlation
 
+ON_LOSS_RATIO = ("bornhuetter_ferguson", "benktander", "mack_bootstrap_bf")
+
 
 def validate(book: Book) -> None:
     """Read everything and apply all judgement."""
@@ -64,7 +66,6 @@ def _groups(book: Book) -> None:
 
 def _line(line: Line) -> None:
     settings = line.settings
-    attempt(lambda: line.loss_ratios)
     if not line.claims.incurred and (settings.incurred_factors or settings.incurred_tail):
         raise InputError("there is judgement on incurred claims, but no `incurred` triangle. Add it.")
     if settings.reinsurance and line.config.basis == "net":
@@ -84,6 +85,9 @@ def _line(line: Line) -> None:
             central(line, method)
     if not attempt(booked, line):
         return
+    for origin, entry in zip(line.paid.origins, booked(line).entries, strict=True):
+        if origin in line.origins_without_loss_ratio and set(entry.weights) & set(ON_LOSS_RATIO):
+            raise InputError(f"`loss_ratio` has no value for origin {origin}, whose booked method needs one. Add it.")
     with _needed("`margin` needs a range, and there is none.", "Remove the margin."):
         margin(line)
     if settings.reinsurance:

@@ -2,13 +2,15 @@
 
 import html
 import json
+import shutil
 
 import nbformat
 import openpyxl
 import pytest
 from pytest import approx
-from support import ROOT, html_text, incurred_like, pages, reserving, triangle, write_config
+from support import ROOT, book_of, html_text, incurred_like, pages, reserving, stored_run, triangle, write_config
 
+from reserving_lib.exhibits.language import Language
 from reserving_lib.valuation.book import Book
 from reserving_lib.valuation.results import results
 
@@ -100,11 +102,23 @@ def test_copied_notebooks_and_templates_are_used(tmp_path):
     assert "data:image/png" in (run / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_partial_draft_says_so_and_notebooks_share_no_variables(with_chapter, tmp_path):
-    config = with_chapter("# Our chapter", "print('leaked' if 'mack' in dir() else 'clean')")
-    reserving("run", config, "--chapters", "mack,extra", "--jobs", 1, "--out", tmp_path / "out")
+def test_a_chapter_of_ones_own_shows_pandas_tables_and_leaks_no_settings(with_chapter, tmp_path):
+    table = "import pandas as pd, helper\npd.DataFrame({'Factor': [helper.FACTOR, 1.238]}, index=[2020, 2021])"
+    leak = "pd.options.display.float_format = '{:,.0f}'.format\nprint('leaked' if 'mack' in dir() else 'clean')"
+    config = with_chapter("# Our chapter", table, leak, language="pl")
+    (tmp_path / "own" / "helper.py").write_text("FACTOR = 1.739")
+    shutil.copy(tmp_path / "own" / "extra.ipynb", tmp_path / "own" / "again.ipynb")
+    reserving("run", config, "--chapters", "mack,extra,again", "--jobs", 1, "--out", tmp_path / "out")
     text = " ".join(pages(tmp_path / "out" / "report.pdf"))
-    assert all(part in text for part in ("PARTIAL DRAFT", "2 Our chapter", "clean"))
+    assert (text.count("2020 1,739 2021 1,238"), text.count("clean")) == (2, 2)
+    assert "2 Our chapter" in text
+    assert Language("pl")("Partial draft").upper() in text
+
+
+def test_the_previous_run_is_never_the_destination(tmp_path):
+    stored_run(book_of(tmp_path, {"A": {"paid": triangle("raa").earlier(1)}}), tmp_path / "last")
+    config = write_config(tmp_path, {"A": {"paid": triangle("raa")}}, previous="last")
+    assert "would be lost" in reserving("run", config, "--out", tmp_path / "last", status=2).stderr
 
 
 @pytest.mark.parametrize(("name", "content"), [("logo.png", b"\x89PNG damaged"), ("logo.png", b"not a picture")])

@@ -150,8 +150,14 @@ def test_net_triangles_take_the_gross_judgement(line_with, tmp_path):
         ({"booked": [{"blend": {"chain_ladder": 0.5, "cape_cod": 0.4}}]}, "add up to 0.9"),
         ({"booked": [{"amount": 5, "origins": [2013, 2014], "reason": "x"}]}, "one origin"),
         ({"factors": {"exclude": [{"origin": 2012, "step": 2}]}}, "leave step 2 with no link ratio"),
-        ({"loss_ratio": {2012: 0.7}}, "no value for origin 2013"),
-        ({"loss_ratio": 75}, "loss_ratio"),
+        ({"loss_ratio": {2012: 0.7}, "booked": [{"method": "benktander"}]}, "no value for origin 2013"),
+        ({"booked": [{"method": "cape_cod", "origins": []}]}, "`origins` is empty"),
+        ({"booked": "mack"}, "a list, in square brackets"),
+        ({"tail": "5%"}, "write 1.05"),
+        ({"tail": 105}, "write 1.05"),
+        ({"factors": {"select": [{"step": 1, "value": 0.02}]}}, "write 1.05"),
+        ({"margin": 0.75}, "The keys are: quantile"),
+        ({"loss_ratio": 75}, "0.75 or 75%"),
         ({"tail": {"method": "sherman_boor"}}, "needs an incurred triangle"),
         ({"tail": {"method": "exponential", "from_step": 2}}, "`tail` cannot be applied"),
         ({"tail": {"method": "constant"}}, "needs a `value`"),
@@ -230,3 +236,32 @@ def test_past_inflation_does_not_inflate_a_sherman_boor_tail(line_with):
 def test_a_longer_triangle_alone_is_no_shortfall(line_with):
     line = line_with(paid=typed("100 150 195 / 100 150 / 100"))
     assert "run_off_shortfall" not in {finding.code for finding in findings(line)}
+
+
+def test_only_the_booked_origins_need_a_loss_ratio(line_with):
+    line = line_with(loss_ratio={2014: 0.75}, booked=[{"method": "bornhuetter_ferguson", "origins": [2014]}])
+    assert booked(line).by_origin == approx([0, 30, 130])
+    assert "loss_ratio_assumed" in {finding.code for finding in findings(line)}
+
+
+def test_a_tail_that_doubles_the_claims_reaches_the_board(line_with):
+    assert ("unusual_factor", "warning") in {(one.code, one.severity) for one in findings(line_with(tail=2))}
+
+
+@pytest.mark.parametrize(
+    ("reason", "remedy"), [("Claim #4711 settled", "in quotes"), ("Large, since settled", "in quotes")]
+)
+def test_a_reason_is_never_cut_short(tmp_path, reason, remedy):
+    (tmp_path / "report.yml").write_text(f"lines:\n  A:\n    tail: {{value: 1.1, reason: {reason}\n      }}\n")
+    with pytest.raises(InputError, match=remedy):
+        Book(tmp_path / "report.yml")
+
+
+def test_premium_can_stand_beside_the_triangle(tmp_path):
+    rows = ["Year,12,24,36,Earned premium", "2012,100,150,165,400", "2013,200,300,,410", "2014,100,,,420"]
+    (tmp_path / "motor.csv").write_text("\n".join(rows))
+    assert book_of(tmp_path, {"A": {"paid": "motor.csv", "premium": "motor.csv"}}).line().premium.tolist() == [
+        400,
+        410,
+        420,
+    ]
