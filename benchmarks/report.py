@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 from .common import Row, interleaved, reserving
 
-ROUNDS = 2
+ROUNDS = 3
 SAME = ("report.pdf", "board.pdf", "report.html", "results.json", "results.xlsx")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import signal
 import sys
@@ -119,6 +120,7 @@ def run(
     from ..report import run as pipeline
     from .terminal import progress_bar
 
+    gc.freeze()  # the modules just loaded are here to stay, so the collector need not walk them
     try:
         with progress_bar("Notebooks") as progress:
             folder = pipeline.run(

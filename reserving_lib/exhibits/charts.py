@@ -17,6 +17,7 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
@@ -265,7 +266,8 @@ class Chart:
             columns = max(min(len(named), 110 // (max(map(len, named)) + 8)), 1)
             self.figure.legend(named.values(), named, loc="outside upper left", ncols=columns, borderaxespad=0.1)
         buffer = io.StringIO()
-        self.figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        # Not savefig, which draws the figure twice.
+        FigureCanvasSVG(self.figure).print_svg(buffer, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         svg = buffer.getvalue()
         self.svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])  # several charts share one HTML page
 

@@ -110,7 +110,7 @@ class Documents:
                 (folder / file.name).write_bytes(file.read_bytes())
             fonts = typst.Fonts(include_system_fonts=False, font_paths=[name])
             try:
-                return typst.compile(str(folder / "report.typ"), font_paths=fonts, timestamp=self.stamp)
+                return typst.compile(str(folder / "report.typ"), font_paths=fonts, timestamp=self.stamp, pdf_tags=False)
             except typst.TypstError as error:
                 raise InputError(
                     f"The PDF cannot be typeset: {error}. Check the logo and your .typ.j2 templates."

@@ -34,7 +34,7 @@ class Job:
     """The user's code may change any module's settings, so its kernel is not used again."""
 
     def unexecuted(self) -> Any:
-        return nbformat.reads(self.notebook, as_version=4)
+        return nbformat.v4.reads(self.notebook)
 
 
 @dataclass(frozen=True)

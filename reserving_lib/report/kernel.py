@@ -25,14 +25,16 @@ START_ATTEMPTS = 3
 _RESET = """\
 get_ipython().run_line_magic("reset", "-f")
 get_ipython().execution_count = 1
-import os, sys
+import gc, os, sys
+gc.freeze()
 os.chdir({folder!r})
 if os.path.isdir("../inputs/notebooks"):
     sys.dont_write_bytecode = True
     sys.path[:] = dict.fromkeys([*sys.path, os.path.abspath("../inputs/notebooks")])
-del os, sys
+del gc, os, sys
 """
-"""The user's own modules, frozen with their notebooks, can be imported, and leave no cache in the run's folder."""
+"""What survives a reset is loaded modules, and freezing them spares the next reset's garbage collection from walking
+them again. The user's own modules, frozen with their notebooks, can be imported, and leave no cache in the run's folder."""
 _QUIET = logging.Logger("reserving.kernel", logging.CRITICAL + 1)  # a failure is reported once, by the caller
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -64,8 +65,7 @@ def run(
     with ExitStack() as stack:
         folder = stack.enter_context(publishing(destination))
         frozen = Book(freeze_inputs(book, folder / "inputs"))
-        (folder / "results.json").write_text(results_json(frozen), encoding="utf-8", newline="\n")
-        frozen.forget()
+        book.forget()
         (folder / "notebooks").mkdir()
         if scheduler:
             client = stack.enter_context(connected(scheduler))
@@ -75,8 +75,11 @@ def run(
             running = run_locally(jobs, folder / "notebooks", workers=workers, fresh=fresh_kernels)
         outcomes = _collect(book, jobs, running, folder, destination, progress)
 
-        for name, content in documents.files(outcomes, in_report, for_board):
-            (folder / name).write_bytes(content)
+        with ThreadPoolExecutor(1) as pool:  # Typst works outside Python's lock, which leaves a core for the figures
+            figures = pool.submit(results_json, frozen)
+            for name, content in documents.files(outcomes, in_report, for_board):
+                (folder / name).write_bytes(content)
+        (folder / "results.json").write_bytes(figures.result().encode())
         if final:
             (folder / FINAL).write_text("This run is final. It is never overwritten.\n", encoding="utf-8")
         write_manifest(folder, book, chapters=in_report, lines=book.keys, partial=partial, final=final)
@@ -104,10 +107,14 @@ def _collect(
         for outcome in running:
             if outcome.failure:
                 raise NotebookFailed(outcome, _keep_failed(book, outcome, folder, destination.resolve()))
-            nbformat.write(outcome.notebook, folder / "notebooks" / outcome.job.file_name)
+            _save(outcome, folder)
             done[outcome.job.file_name] = outcome
             progress(len(done), len(jobs))
     return [done[job.file_name] for job in jobs]
+
+
+def _save(outcome: Outcome, folder: Path) -> None:
+    (folder / "notebooks" / outcome.job.file_name).write_bytes(nbformat.v4.writes(outcome.notebook).encode())
 
 
 def _keep_failed(book: Book, outcome: Outcome, folder: Path, destination: Path) -> Path:
@@ -118,6 +125,6 @@ def _keep_failed(book: Book, outcome: Outcome, folder: Path, destination: Path) 
     with publishing(kept) as new:
         shutil.copytree(folder / "inputs", new / "inputs")
         (new / "notebooks").mkdir()
-        nbformat.write(outcome.notebook, new / "notebooks" / outcome.job.file_name)
+        _save(outcome, new)
         write_manifest(new, book, failed=outcome.job.file_name)
     return kept / "notebooks" / outcome.job.file_name
