@@ -35,6 +35,6 @@ def measure() -> list[Row]:
             f"{seconds['fresh']:.0f} s, {seconds['fresh'] / seconds['warm']:.1f}×",
             "4×",
         ),
-        ("A draft of two chapters, for the lines of one group", f"{seconds['draft']:.1f} s", ""),
+        ("A draft of two chapters for one line", f"{seconds['draft']:.1f} s", ""),
         ("`reserving estimate`", f"{seconds['estimate']:.1f} s", ""),
     ]

@@ -4,6 +4,7 @@ import html
 import importlib.util
 import json
 import re
+import shlex
 import subprocess
 import sys
 from fnmatch import fnmatchcase
@@ -232,3 +233,26 @@ def reserving(*arguments, status=0, **options):
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name):
+    return re.findall(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', text_of(name), re.MULTILINE | re.DOTALL)
+
+
+def follow(name, folder):
+    """Write the page's files, and run its Python and those of its commands that are the product's."""
+    modules = {"reserving": "reserving_lib", "papermill": "papermill"}
+    for language, title, text in blocks(name):
+        commands = [["-c", text]] if language == "python" else []
+        if language == "sh":
+            words = [shlex.split(line, comments=True) for line in text.splitlines()]
+            commands = [["-m", modules[line[0]], *line[1:]] for line in words if line and line[0] in modules]
+        if title:
+            (folder / title).write_text(text, encoding="utf-8")
+        for command in commands:
+            done = subprocess.run([sys.executable, *command], cwd=folder, capture_output=True, encoding="utf-8")
+            assert done.returncode == 0, (command, done.stderr)

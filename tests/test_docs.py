@@ -2,15 +2,12 @@
 
 import json
 import re
-import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 from pydantic import BaseModel
 from pytest import approx
-from support import ROOT, pages
+from support import ROOT, blocks, follow, pages, text_of
 
 from reserving_lib.report.chapters import CHAPTERS
 from reserving_lib.valuation import config
@@ -19,29 +16,6 @@ from reserving_lib.valuation.methods import METHODS
 from reserving_lib.valuation.validation import validate
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODULES = {"reserving": "reserving_lib", "papermill": "papermill"}
-
-
-def text_of(name):
-    return (ROOT / name).read_text(encoding="utf-8")
-
-
-def blocks(name):
-    return re.findall(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', text_of(name), re.MULTILINE | re.DOTALL)
-
-
-def follow(name, folder):
-    """Write the page's files, and run its Python and those of its commands that are the product's."""
-    for language, title, text in blocks(name):
-        commands = [["-c", text]] if language == "python" else []
-        if language == "sh":
-            words = [shlex.split(line, comments=True) for line in text.splitlines()]
-            commands = [["-m", MODULES[line[0]], *line[1:]] for line in words if line and line[0] in MODULES]
-        if title:
-            (folder / title).write_text(text, encoding="utf-8")
-        for command in commands:
-            done = subprocess.run([sys.executable, *command], cwd=folder, capture_output=True, encoding="utf-8")
-            assert done.returncode == 0, (command, done.stderr)
 
 
 def test_the_tutorials_two_dates_reconcile_to_the_cent(tmp_path):
@@ -67,14 +41,18 @@ def test_the_librarys_page_and_plain_papermill(tmp_path):
     for folder in ("examples", "notebooks"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     follow("docs/library.md", tmp_path)
+    follow("docs/ensemble.md", tmp_path)
     assert "17,759,964" in (tmp_path / "out.ipynb").read_text(encoding="utf-8")
 
 
-def test_the_config_pages_example(tmp_path):
+@pytest.mark.parametrize("page", ["README.md", "docs/config.md"])
+def test_a_pages_config_is_valid(page, tmp_path):
     shutil.copytree(ROOT / "examples/poland", tmp_path, dirs_exist_ok=True)
-    (tmp_path / "report.yml").write_text(blocks("docs/config.md")[0][2], encoding="utf-8")
+    (tmp_path / "report.yml").write_text(
+        next(text for kind, _, text in blocks(page) if kind == "yaml"), encoding="utf-8"
+    )
     validate(book := Book(tmp_path / "report.yml"))
-    assert book.line().pattern.factors[8] == 1.02
+    assert book.line().settings.factors.exclude[0].reason == "One large claim"
 
 
 def test_every_key_chapter_and_method_is_described():

@@ -27,7 +27,7 @@ class KeyCharts(Overview, Simulated):
 
     @exhibit
     def lines(self) -> Blocks:
-        if len(self.book.lines) > 1:
+        if len(self.book.lines) > 3:  # fewer are plain enough in the summary's table
             amounts = np.array(self.grouped(total), dtype=float)
             with self.chart() as chart:
                 chart.spans([name for name, _lines in self.groups], 0 * amounts, amounts, range(len(amounts)))

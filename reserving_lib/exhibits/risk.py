@@ -9,7 +9,7 @@ import numpy as np
 from ..methods.ensemble import BACK_TEST
 from ..methods.estimate import Sample, padded
 from ..triangle import Array, divide
-from ..valuation.booking import booked_range
+from ..valuation.booking import booked_range, compared_ranges
 from ..valuation.line import Line, attempt
 from ..valuation.methods import METHODS
 from ..valuation.ranges import quoted
@@ -18,7 +18,6 @@ from .chapter import Blocks, Chapter, counted, exhibit
 from .tables import SUM, Column
 
 MOST_YEARS = 15
-COMPARED = ("bootstrap", "mack", "ensemble")
 
 
 def by_year(flows: Array, per_year: int, count: int | None = None) -> Array:
@@ -37,11 +36,11 @@ class Ranges(Chapter):
         held = {"bootstrap": BACK_TEST.bootstrap, "mack": BACK_TEST.mack}
         held["ensemble"] = BACK_TEST.ensemble if with_incurred else BACK_TEST.paid_alone
         bounds = [quoted(outcomes) for outcomes in ranges.values()]
-        centre = next(iter(ranges.values())).mean
-        caption = _("Ranges about the best estimate of {centre:money}, undiscounted", centre=centre)
+        caption = _("Ranges of future payments, undiscounted")
         return self.table(
             self.about_line(caption) if len(lines) == 1 else caption,
             Column(_("Method"), [METHODS[method].title for method in ranges], "text"),
+            Column(_("Mean"), [outcomes.mean for outcomes in ranges.values()]),
             Column(_("90% range, from"), [low for low, _high in bounds]),
             Column(_("90% range, to"), [high for _low, high in bounds]),
             Column(_("Exceeded 1 time in 200"), [outcomes.quantile(0.995) for outcomes in ranges.values()]),
@@ -131,7 +130,7 @@ class Risk(Quantiles, Ranges):
     @exhibit
     def tested_range(self) -> Blocks:
         _, line = self._, self.line
-        ranges = {method: one.undiscounted for method in COMPARED if (one := attempt(booked_range, line, method))}
+        ranges = compared_ranges([line], lambda method: booked_range(line, method).undiscounted)
         if ranges:
             yield self.explanation(self.back_test())
             yield self.ranges(ranges, [line])

@@ -163,7 +163,7 @@ class RunOff(Chapter):
         by_year = np.array([sum_by_year(paid, column, years) for column in ultimates.T]).T[-shown:]
         if np.isnan(by_year[:, :-1]).all():
             return
-        labels = year_labels(day, years)[-shown:]
+        labels = (paid.origins if paid.shape[0] == years and paid.grain == "year" else year_labels(day, years))[-shown:]
         yield self.table(
             self.about_line(_("Chain-ladder ultimates as estimated in each year")),
             Column(_("Accident year"), labels, "text"),

@@ -7,11 +7,11 @@ from functools import cached_property
 
 from ..valuation import review
 from ..valuation.assumptions import judgements
-from ..valuation.booking import booked, booked_range, margin, total
+from ..valuation.booking import booked, booked_range, compared_ranges, margin, total
 from ..valuation.capital import reserve_risk
 from ..valuation.hindsight import beyond_last_age, main_run_off
 from ..valuation.line import Line, attempt
-from ..valuation.methods import METHODS, estimate
+from ..valuation.methods import METHODS
 from ..valuation.movement import book_movement
 from ..valuation.net import after_reinsurance
 from ..valuation.portfolio import portfolio
@@ -21,7 +21,7 @@ from .capital import capital_in_words
 from .chapter import Blocks, exhibit
 from .findings import listed
 from .movement import Waterfall
-from .risk import COMPARED, Ranges
+from .risk import Ranges
 from .run_off import unforeseen, verdict
 from .tables import SUM, Column, Scale, summed
 
@@ -141,13 +141,12 @@ class Summary(Overview, Ranges):
             low=low,
             high=high,
         )
-        ranges = {method: joint.undiscounted for method in COMPARED if (joint := attempt(portfolio, book, method))}
+        ranges = compared_ranges(book.lines, lambda method: portfolio(book, method).undiscounted)
         if "ensemble" in ranges:
-            own = self.sum(lambda line: estimate(line, "ensemble").reserve)
             tested = _(
                 "Textbook ranges leave out the risk that the method itself is wrong. The ensemble allows for it by "
-                "blending several methods; its own estimate of the claims is {own:money}.",
-                own=own,
+                "blending several methods; its own estimate is {own:money}.",
+                own=ranges["ensemble"].mean,
             )
             text = f"{text} {tested}"
         yield self.text(text)

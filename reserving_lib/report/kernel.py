@@ -33,8 +33,10 @@ if os.path.isdir("../inputs/notebooks"):
     sys.path[:] = dict.fromkeys([*sys.path, os.path.abspath("../inputs/notebooks")])
 del gc, os, sys
 """
-"""What survives a reset is loaded modules, and freezing them spares the next reset's garbage collection from walking
-them again. The user's own modules, frozen with their notebooks, can be imported, and leave no cache in the run's folder."""
+"""What survives a reset is loaded modules; freezing them spares later garbage collections from walking them again.
+
+The user's own modules, which the run keeps with their notebooks, can be imported and leave no cache in its folder.
+"""
 _QUIET = logging.Logger("reserving.kernel", logging.CRITICAL + 1)  # a failure is reported once, by the caller
 
 

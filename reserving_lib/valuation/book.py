@@ -31,7 +31,7 @@ JUDGEMENT_DROPPED = Notice(
 
 
 class Book:
-    """`date` and `language` override the config's; `lines` narrows it to those lines and their groups' `peers`."""
+    """`date` and `language` override the config's; `lines` narrows it to those lines and any `peers` that they need."""
 
     def __init__(
         self,
@@ -57,13 +57,15 @@ class Book:
     @cached_property
     def keys(self) -> list[str]:
         wanted = {self.line(key).key for key in self._wanted or ()}
-        for _ in range(self._peers * len(self.groups)):
-            wanted.update(*(group for group in self.groups if wanted.intersection(group)))
+        while self._peers and (peers := {peer for key in wanted for peer in self._booked_with(key)} - wanted):
+            wanted |= peers
         return [key for key in self.all_keys if key in wanted or not wanted]
 
-    @property
-    def groups(self) -> tuple[tuple[str, ...], ...]:
-        return self.config.multivariate + self.config.credibility
+    def _booked_with(self, key: str) -> list[str]:
+        """The line's group, if it is booked on a method that fits the group together."""
+        methods = {method for entry in self.config.lines.get(key, LineSettings()).booked for method in entry.weights}
+        groups = [group for kind in methods & {"multivariate", "credibility"} for group in getattr(self.config, kind)]
+        return [peer for group in groups if key in group for peer in group if peer in self.all_keys]
 
     @property
     def lines(self) -> list[Line]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..findings import Finding, InputError, NotApplicable, Notice
-from ..methods.estimate import Estimate, padded, retime
+from ..methods.estimate import Estimate, Sample, padded, retime
 from ..triangle import Array, divide
 from .config import Booking
 from .line import Line, attempt, remembered
@@ -109,6 +110,15 @@ def booked_range(line: Line, method: str | None = None) -> Range:
     fit, scale = booked(line), 1 + line.settings.expenses
     discounted = basis.discounted and basis.discounted.centred(float(line.discounted(fit.cash_flows)), scale)
     return Range(basis.method, basis.undiscounted.centred(fit.reserve, scale), discounted)
+
+
+def compared_ranges(lines: Sequence[Line], about_booked: Callable[[str], Sample]) -> dict[str, Sample]:
+    """The textbook ranges about what is booked, and the ensemble's about its own estimate, as it was back-tested."""
+    ranges = {method: one for method in ("bootstrap", "mack", "ensemble") if (one := attempt(about_booked, method))}
+    if "ensemble" in ranges:
+        own = sum(central(line, "ensemble").reserve * (1 + line.settings.expenses) for line in lines)
+        ranges["ensemble"] = ranges["ensemble"].centred(own)
+    return ranges
 
 
 def range_findings(line: Line) -> tuple[Finding, ...]:

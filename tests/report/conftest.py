@@ -1,18 +1,22 @@
 import nbformat
 import pytest
-from support import reserving, triangle, write_config
+from support import follow, reserving, triangle, write_config
 
 
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
-    """The folder of an example's run, built once, as a user would build it."""
+    """The folder of an example's run, built once, as a user would; the Polish one by the README's own commands."""
     folder, runs = tmp_path_factory.mktemp("examples"), {}
 
     def build(example):
         if example not in runs:
-            reserving("init", example, "--example", example, cwd=folder)
-            reserving("run", f"{example}/report.yml", cwd=folder)
-            (runs[example],) = (path.parent for path in folder.glob(f"reports/{example}/*/report.pdf"))
+            name = "demo" if example == "poland" else example
+            if example == "poland":
+                follow("README.md", folder)
+            else:
+                reserving("init", name, "--example", example, cwd=folder)
+                reserving("run", f"{name}/report.yml", cwd=folder)
+            (runs[example],) = (path.parent for path in folder.glob(f"reports/{name}/*/report.pdf"))
         return runs[example]
 
     return build

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support import book_of, triangle
+from support import book_of, triangle, write_config
 
 from reserving_lib import InputError
+from reserving_lib.valuation.book import Book
 from reserving_lib.valuation.booking import booked_range
 from reserving_lib.valuation.portfolio import correlation, portfolio
 from reserving_lib.valuation.validation import validate
@@ -62,3 +63,9 @@ def test_residuals_of_a_line_and_its_double_are_fully_correlated(tmp_path):
 def test_an_invalid_matrix_is_refused(tmp_path, matrix, message):
     with pytest.raises(InputError, match=message):
         validate(book_of(tmp_path, LINES, correlation=matrix))
+
+
+def test_a_choice_of_lines_takes_only_the_peers_that_it_is_booked_with(tmp_path):
+    lines = LINES | {"B": LINES["B"] | {"booked": [{"method": "credibility"}]}}
+    config = write_config(tmp_path, lines, credibility=[["B", "C"]], multivariate=[["A", "B", "C"]])
+    assert (Book(config, lines=["A"]).keys, Book(config, lines=["B"]).keys) == (["A"], ["B", "C"])
