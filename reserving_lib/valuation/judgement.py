@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ..data.claims import Claims
 from ..findings import InputError, NotApplicable, Notice
 from ..methods.pattern import Pattern, Tail, fit_pattern
@@ -82,11 +84,13 @@ def applicable(settings: LineSettings, triangle: Triangle) -> LineSettings:
 
     def pruned(factors: Factors) -> Factors:
         select = tuple(one for one in factors.select if one.step < triangle.shape[1])
-        ages = dict(zip(triangle.origins, triangle.ages, strict=True))
-        exclude = [one for one in factors.exclude if ages.get(one.origin, 0) >= one.step]
+        pairs = triangle.known[:, :-1] & triangle.known[:, 1:]
+        places = {(triangle.origins[row], k + 1) for row, k in np.argwhere(pairs)}
+        exclude = [one for one in factors.exclude if (one.origin, one.step) in places]
         for step in {one.step for one in exclude} - {one.step for one in select}:
-            window = [origin for origin, age in ages.items() if age >= step][-(factors.latest or len(ages)) :]
-            if set(window) <= {one.origin for one in exclude if one.step == step}:  # no other ratio existed yet
+            window = np.flatnonzero(pairs[:, step - 1])[-(factors.latest or len(pairs)) :]
+            ratios = {triangle.origins[row] for row in window if triangle.values[row, step - 1] != 0}
+            if ratios <= {one.origin for one in exclude if one.step == step}:  # no other ratio existed yet
                 exclude = [one for one in exclude if one.step != step]
         return factors.model_copy(update={"exclude": tuple(exclude), "select": select})
 

@@ -59,3 +59,12 @@ def test_from_paid_alone(tmp_path):
 def test_one_diagonal_is_no_opening_reserve(tmp_path):
     with pytest.raises(NotApplicable, match="no development"):
         last_year(book_of(tmp_path, {"A": {"paid": typed("100 150 / 100")}}).line(), "chain_ladder")
+
+
+def test_an_exclusion_waits_until_its_step_has_another_ratio(tmp_path):
+    # A year ago the only other origin started from zero, so the factor was 230 / 100 and the reserve 130.
+    keys = {
+        "paid": typed("100 150 150 150 / 0 80 80 / 100 200 / 50"),
+        "factors": {"exclude": [{"origin": 2012, "step": 1}]},
+    }
+    assert last_year(book_of(tmp_path, {"A": keys}).line(), "chain_ladder").opening.sum() == approx(130)
