@@ -2,6 +2,7 @@
 
 import shutil
 import statistics
+import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -17,42 +18,51 @@ from tools import lab
 from .common import Row, interleaved, reserving, simulated_book
 
 ROUNDS, CLICKS = 5, 4
+REST = 0.2
+"""Seconds for which the pointer is on a ratio before it is clicked. Nothing is waited for."""
 CLICK = """async (cell) => {
-  const desk = cell.closest(".reserving-desk"), start = performance.now();
-  const answered = new Promise((done) => {
-    const watch = () => desk.ariaBusy === "false" && (observer.disconnect(), done());
-    const observer = new MutationObserver(watch);
-    observer.observe(desk, { attributeFilter: ["aria-busy"] });
+  const start = performance.now();
+  const struck = new Promise((done) => {
+    const observer = new MutationObserver(() => cell.matches(".struck") && (observer.disconnect(), done()));
+    observer.observe(cell, { attributeFilter: ["class"] });
   });
   cell.click();
-  await answered;
+  await struck;
+  const reserve = document.querySelector("[data-figure=reserve] b").textContent;
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-  return (performance.now() - start) / 1000;
+  return [(performance.now() - start) / 1000, reserve];
 }"""
 """From the click until the frame with the new figures has been painted."""
 
 
-def in_the_browser(name: str, config: Path) -> Row:
-    """Each click strikes out another ratio, so no figure is remembered."""
-    clicks, estimates = [], []
+def in_the_browser(name: str, config: Path) -> list[Row]:
+    """Each click strikes out another ratio, so no figure is left from an earlier one."""
+    pointed, sudden, estimates = [], [], []
     with lab.served(config) as address, lab.browser() as page:
         page.goto(address)
         lab.settled(page)
         lab.click(page, "[data-panel=factors]")
         for row in range(ROUNDS):
             estimates.append(reserving("estimate", config)[0])
-            for step in range(CLICKS):
+            for step, clicks in enumerate([pointed, sudden] * (CLICKS // 2)):
                 cell = page.locator(".factors tbody tr").nth(row).locator("td").nth(step)
-                clicks.append(cell.evaluate(CLICK))
+                (cell if clicks is pointed else page.locator(".reserving-desk > header")).hover()
+                time.sleep(REST)
+                seconds, shown = cell.evaluate(CLICK)
+                clicks.append(seconds)
+                lab.settled(page)
+                assert shown == page.text_content("[data-figure=reserve] b")
         assert page.locator("td.struck").count() == ROUNDS * CLICKS
-    click, estimate = statistics.median(clicks), statistics.median(estimates)
-    return (
-        f"{name}: a click in JupyterLab",
-        f"{click * 1e3:.0f} ms against {estimate:.2f} s, {estimate / click:.0f}×",
-    )
+    estimate = statistics.median(estimates)
+    ways = {"a click in JupyterLab": pointed, "a click with no pointer on the ratio before it": sudden}
+    return [_against(f"{name}: {way}", statistics.median(clicks), estimate) for way, clicks in ways.items()]
 
 
-def in_python(name: str, config: Path) -> Row:
+def _against(title: str, change: float, estimate: float) -> Row:
+    return title, f"{change * 1e3:.0f} ms against {estimate:.2f} s, {estimate / change:.0f}×"
+
+
+def in_python(name: str, config: Path) -> list[Row]:
     desk = rl.review(config)
     ratios = iter([(origin, step) for origin in desk.valued.paid.origins[:ROUNDS] for step in range(1, CLICKS + 1)])
 
@@ -62,11 +72,7 @@ def in_python(name: str, config: Path) -> Row:
             assert desk.reserve
 
     seconds = interleaved({"desk": changes, "estimate": lambda: reserving("estimate", config)}, ROUNDS)
-    change, estimate = seconds["desk"] / CLICKS, seconds["estimate"]
-    return (
-        f"{name}: a call in Python",
-        f"{change * 1e3:.0f} ms against {estimate:.2f} s, {estimate / change:.0f}×",
-    )
+    return [_against(f"{name}: a call in Python", seconds["desk"] / CLICKS, seconds["estimate"])]
 
 
 def beside_chainladder(config: Path) -> list[Row]:
@@ -113,5 +119,5 @@ def measure() -> list[Row]:
             "One simulated 40×40 line": simulated_book(Path(name, "large"), 1, 40),
         }
         ways = (in_the_browser, in_python) if lab.CHROMIUM else (in_python,)
-        rows = [way(title, config) for title, config in configs.items() for way in ways]
+        rows = [row for title, config in configs.items() for way in ways for row in way(title, config)]
         return rows + beside_chainladder(configs["The Polish example"])

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 from ..config.schema import Config, LineSettings
 from ..findings import Finding, NotApplicable, Term
@@ -72,7 +73,8 @@ class Files:
     path: Path
     inputs: Inputs
     curves: Curves | None = None
-    lines: dict[tuple[str, type[Basis], str], Line] = field(default_factory=dict)
+    lines: WeakValueDictionary[tuple[str, type[Basis], str], Line] = field(default_factory=WeakValueDictionary)
+    """Each stays while some revision uses it."""
 
 
 class Revised(Book):
@@ -82,8 +84,7 @@ class Revised(Book):
         self, files: Files, config: Config, kind: type[Basis] = Basis, lines: Sequence[str] | None = None
     ) -> None:
         self.files, self.kind = files, kind
-        self.path, self.config, self.inputs = files.path, config, files.inputs
-        self._wanted, self._peers, self._alone, self._lines = lines, True, {}, {}
+        self._open(files.path, config, files.inputs, lines, peers=True)
 
     def variant(self, kind: type[Basis], only: Sequence[str] | None = None, **keys: object) -> Revised:
         return Revised(self.files, self.config.model_copy(update=keys), kind, only)
@@ -98,9 +99,7 @@ class Revised(Book):
 
     def _read(self, key: str) -> Line:
         state = key, self.kind, repr(self.config.lines.get(key, LineSettings()))
-        if state not in self.files.lines:
-            self.files.lines[state] = super()._read(key)
-        return self.files.lines[state]
+        return self.files.lines.get(state) or self.files.lines.setdefault(state, super()._read(key))
 
     @cached_property
     def basis(self) -> Basis:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from ..config.load import config_path, load_config
 from ..data.cells.text import suggestion
@@ -212,6 +212,13 @@ class Session:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({str(self.path)!r}, line={self.line!r}, changes={len(self.stage.actions)})"
+
+    def __copy__(self) -> Self:
+        """A desk to try things on: it has the same pending changes, and tells no one of its own."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), watchers=[], _undone=list(self._undone))
+        vars(other).pop("widget", None)
+        return other
 
     def _pending(self, index: int) -> Action:
         if not isinstance(index, int) or not -len(pending := self.stage.actions) <= index < len(pending):

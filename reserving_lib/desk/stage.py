@@ -115,10 +115,10 @@ class Stage:
 
     def check(self, entry: Entry, before: Stage) -> None:
         """Raises if the entry's judgement cannot be applied, or takes away a figure that there was `before`."""
+        line, earlier = entry.line(self.quick), entry.line(before.quick)
         alone = dict.fromkeys(("previous", "commentary", "opinion", "logo")) | {"correlation": "standard"}
         with suppress(SimulationNeeded):  # the rest is checked on saving
             validate(self.quick.variant(Stopping, self.quick.moved_by(entry.key), **alone))
-        line, earlier = entry.line(self.quick), entry.line(before.quick)
         patterns = [which.pattern for which in DEVELOPED.values() if known(which.triangle, line)]
         for figure in (*patterns, booked_claims):
             if (reason := obstacle(figure, line)) and reason is not NOT_SIMULATED and not obstacle(figure, earlier):

@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 import re
 import threading
+from contextlib import suppress
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +27,7 @@ from .pen import Refused, checked
 from .session import Session
 
 STATIC = Path(__file__).parent / "static"
-SCRIPTS = ("dom", "controls", "grid", "chart", "happened", "factors", "tail", "selection", "save", "frame", "main")
+SCRIPTS = "dom controls grid chart happened factors tail selection save frame foresight main"
 PANELS: dict[str, type[Happened | Factors | Tail | Selection | Save]] = {
     "happened": Happened,
     "factors": Factors,
@@ -33,7 +35,8 @@ PANELS: dict[str, type[Happened | Factors | Tail | Selection | Save]] = {
     "selection": Selection,
     "save": Save,
 }
-ACTIONS = ("exclude", "include", "select", "average", "tail", "book", "undo", "discard", "explain", "save", "reload")
+JUDGEMENT = ("exclude", "include", "select", "average", "tail", "book")
+ACTIONS = (*JUDGEMENT, "undo", "discard", "explain", "save", "reload", "simulate")
 
 NOT_A_NUMBER = Notice("refused", "note", "“{text}” is not a number. Write it like {example:.2f}.")
 WEIGHTS = Notice("refused", "note", "The weights add up to {total:.1%}, and must add up to 100%.")
@@ -41,7 +44,7 @@ WEIGHTS = Notice("refused", "note", "The weights add up to {total:.1%}, and must
 
 def script() -> str:
     """A widget takes one module, so the files are joined in the order of their imports."""
-    text = "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS)
+    text = "\n".join((STATIC / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS.split())
     return re.sub(r"^import .*;$|^export (?!default)", "", text, flags=re.MULTILINE)
 
 
@@ -69,24 +72,52 @@ class DeskWidget(anywidget.AnyWidget):
         self._answered: object = None
         self._message: Data | None = None
         self._answering = False
+        self._version = 0
+        self._tried = desk
+        """The last trial is kept, so that the click finds its figures worked out."""
         self._drafting = threading.Lock()
         desk.watchers.append(self._follow)
-        self.on_msg(lambda _widget, call, _buffers: self.answer(call))
+        self.on_msg(self._hear)
         self.show()
 
+    def _hear(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+        if "foresee" in message:
+            self.send(self.foresee(message["foresee"]))
+        else:
+            self.answer(message)
+
     def show(self) -> None:
-        page = {
-            "words": words(self.desk.language),
+        self._version += 1
+        page = {"message": self._message, "answered": self._answered, "version": self._version} | self._page(self.desk)
+        self.page = json.dumps(page, allow_nan=False)
+
+    def _page(self, desk: Session) -> Data:
+        page: Data = {
+            "words": words(desk.language),
             "look": self.look.model_dump(),
-            "frame": Frame(self.desk, self.look).data(),
-            "message": self._message,
-            "answered": self._answered,
+            "frame": Frame(desk, self.look).data(),
         }
         try:
-            page["panel"] = PANELS[self.look.panel](self.desk, self.look).data()
+            page["panel"] = PANELS[self.look.panel](desk, self.look).data()
         except InputError as error:  # as when the last run's folder has gone; the changes can still be reached
             page["message"] = {"kind": "error", "text": str(error)}
-        self.page = json.dumps(page, allow_nan=False)
+        return page
+
+    def foresee(self, call: str) -> Data:
+        """The page that a click would give, from the same action on a copy of the desk. `call` is JSON.
+
+        There is none for a refusal, which the click itself will explain, or where a simulation might be run.
+        """
+        wanted, trial = json.loads(call), copy(self.desk)
+        reply: Data = {"call": call, "version": self._version}
+        with suppress(InputError, NotApplicable):
+            if wanted["name"] in JUDGEMENT:
+                getattr(trial, wanted["name"])(**wanted["arguments"])
+            if trial.stage is not self.desk.stage and not trial.simulated:
+                reply["page"] = json.dumps(self._page(trial), allow_nan=False)
+                reply["text"] = Frame(self.desk, self.look).forecast(trial)
+                self._tried = trial
+        return reply
 
     def _follow(self) -> None:
         """After an action in Python."""
@@ -127,7 +158,7 @@ class DeskWidget(anywidget.AnyWidget):
 
     def _do(self, name: str, arguments: dict[str, Any]) -> None:
         desk, _, pending = self.desk, self.desk.language, bool(self.desk.stage.actions)
-        if name in (*ACTIONS, "simulate"):
+        if name in ACTIONS:
             getattr(desk, name)(**arguments)
         elif name == "line":
             desk.line = arguments["name"]

@@ -12,7 +12,7 @@ from typing import Literal
 
 from ..config.load import config_path, load_config
 from ..config.parts import ExpenseRatio
-from ..config.schema import LineSettings
+from ..config.schema import Config, LineSettings
 from ..data.cells.text import suggestion
 from ..data.claims import Claims, Reading
 from ..findings import InputError, Notice
@@ -55,9 +55,13 @@ class Book(Remembering):
         lines: Sequence[str] | None = None,
         peers: bool = True,
     ) -> None:
-        self.path = config_path(config)
-        self.config = load_config(self.path, language=language)
-        self.inputs = Inputs(self.config, day_of(date))
+        path = config_path(config)
+        loaded = load_config(path, language=language)
+        self._open(path, loaded, Inputs(loaded, day_of(date)), lines, peers=peers)
+
+    def _open(self, path: Path, config: Config, inputs: Inputs, lines: Sequence[str] | None, *, peers: bool) -> None:
+        """For a subclass too, whose config may be one that no file holds yet."""
+        self.path, self.config, self.inputs = path, config, inputs
         self._wanted, self._peers = lines, peers
         self._alone: dict[str, Line] = {}
         self._lines: dict[str, Line] = {}

@@ -8,6 +8,7 @@ from ...valuation.candidates import booked_claims, change_since_last, since_last
 from ...valuation.line import Line
 from ...valuation.parts import PARTS
 from ..revised import NOT_SIMULATED, known, obstacle
+from ..session import Session
 from .panel import Data, Panel
 
 
@@ -51,6 +52,14 @@ class Frame(Panel):
             "last": last or None,
             "canUndo": desk.can_undo,
         }
+
+    def forecast(self, trial: Session) -> str:
+        """What a click would make of the bar's reserve."""
+        then = reserve_of(trial.entry.whole(trial.current))
+        if (change := difference(then, reserve_of(self.whole))) is None:
+            return ""
+        shown = {"reserve": self.amount(then), "change": self.amount(change, "+")}
+        return self._("A click would give {reserve} ({change})", **shown)
 
     def _reserve(self) -> Data:
         _, settings, reason = self._, self.whole.settings, obstacle(booked, self.whole)

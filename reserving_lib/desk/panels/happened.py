@@ -9,15 +9,27 @@ from ...findings import Finding
 from ...triangle import share
 from ...valuation.candidates import experience
 from ...valuation.findings import findings
-from ..revised import NOT_SIMULATED, Skipping, known, obstacle
+from ...valuation.memory import remembered
+from ..revised import NOT_SIMULATED, Revised, Skipping, Stopping, known, obstacle
 from .panel import Data, Panel
+
+
+@remembered
+def _findings(book: Revised, key: str) -> list[Finding]:
+    if book.kind is Stopping:  # a margin would take another method's range in place of the simulated one
+        lines = {name: line.model_copy(update={"margin": None}) for name, line in book.config.lines.items()}
+        book = book.variant(Skipping, lines=lines)
+    found = findings(book, book.line(key))
+    skipped = [one for one in found if NOT_SIMULATED.template in one.message]
+    stand_in = any(one.code.startswith("range_") for one in skipped)  # what is said of that range is not true
+    return [one for one in found if one not in skipped and not (stand_in and one.code.startswith("range_"))]
 
 
 class Happened(Panel):
     def data(self) -> Data:
         found = [
             {"severity": one.severity, "weight": self._.format(WEIGHTS[one.severity]), "text": self._.say(one)}
-            for one in self._findings()
+            for one in _findings(self.book, self.desk.entry.key)
         ]
         return {"origin": self.origin_title, "findings": found, "simulated": self.desk.simulated, **self._experience()}
 
@@ -45,13 +57,3 @@ class Happened(Panel):
         if self.book.config.previous:
             note = _("Expected payments are those of the report at {date}.", date=found.since)
         return {"headline": headline, "note": note, "rows": rows[:-1], "total": rows[-1]}
-
-    def _findings(self) -> list[Finding]:
-        book = self.book
-        if not self.desk.simulated:  # a margin would take another method's range in place of the simulated one
-            lines = {key: line.model_copy(update={"margin": None}) for key, line in book.config.lines.items()}
-            book = book.variant(Skipping, lines=lines)
-        found = findings(book, self.desk.entry.whole(book))
-        skipped = [one for one in found if NOT_SIMULATED.template in one.message]
-        stand_in = any(one.code.startswith("range_") for one in skipped)  # what is said of that range is not true
-        return [one for one in found if one not in skipped and not (stand_in and one.code.startswith("range_"))]

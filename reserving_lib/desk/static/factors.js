@@ -8,7 +8,7 @@ const [STRUCK, UNUSED] = [1, 2];
 
 export function factorsPanel(page) {
   const { words, panel } = page;
-  const act = (name, given, typed) => page.send(name, { ...given, triangle: panel.triangle }, typed);
+  const act = (name, given) => page.action(name, { ...given, triangle: panel.triangle });
   const heads = panel.ages.map((ages, k) =>
     h("th", { scope: "col", title: words.stepsAndAges }, h("b", {}, k + 1), h("small", {}, ages)),
   );
@@ -25,7 +25,7 @@ export function factorsPanel(page) {
       "tfoot",
       {},
       panel.choices.map((row) => choiceRow(page, act, row)),
-      selectedRows(page, act),
+      selectedRows(page),
     ),
   );
   return [
@@ -55,7 +55,7 @@ function ratioRow({ words }, act, { origin, cells, reasons }) {
       "td",
       text,
       state === STRUCK,
-      () => act(state === STRUCK ? "include" : "exclude", { origin, step: k + 1 }),
+      act(state === STRUCK ? "include" : "exclude", { origin, step: k + 1 }),
       {
         class: classes("ratio", heat < 0 ? "low" : "high", state === STRUCK && "struck", state === UNUSED && "unused"),
         style: `--heat: ${Math.abs(heat)}`,
@@ -64,7 +64,7 @@ function ratioRow({ words }, act, { origin, cells, reasons }) {
       },
     );
   };
-  const whole = () => act(struck ? "include" : "exclude", { origin });
+  const whole = act(struck ? "include" : "exclude", { origin });
   const last = cells.findLastIndex(Boolean);
   return h("tr", {}, choice("th", origin, struck, whole, { scope: "row" }), cells.slice(0, last + 1).map(ratio));
 }
@@ -73,10 +73,10 @@ function choiceRow({ words, panel }, act, { title, rule, cells }) {
   const pick = (step) => (rule ? act("average", { ...rule, step }) : act("select", { step, value: "last" }));
   const cell = (one, k) => {
     const label = `${title}, ${words.step} ${k + 1}: ${one?.[0]}`;
-    return one ? choice("td", one[0], one[1], () => pick(k + 1), { "aria-label": label }) : h("td");
+    return one ? choice("td", one[0], one[1], pick(k + 1), { "aria-label": label }) : h("td");
   };
   const props = { scope: "row", title };
-  const head = rule ? choice("th", title, false, () => act("average", rule), props) : h("th", props, title);
+  const head = rule ? choice("th", title, false, act("average", rule), props) : h("th", props, title);
   return h(
     "tr",
     { class: "offer" },
@@ -87,9 +87,10 @@ function choiceRow({ words, panel }, act, { title, rule, cells }) {
 }
 
 // An emptied box takes the selection back.
-function selectedRows({ words, panel, send }, act) {
+function selectedRows({ words, panel, send }) {
   const box = ({ text, source, reason }, k) => {
-    const commit = (value) => act("select", { step: k + 1, value: null }, value ? { value } : {});
+    const commit = (value) =>
+      send("select", { step: k + 1, value: null, triangle: panel.triangle }, value ? { value } : {});
     const props = {
       ...IN_GRID,
       class: classes(source && "own"),

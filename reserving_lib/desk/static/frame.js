@@ -28,7 +28,7 @@ export function bar(page) {
   );
 }
 
-export function tabs({ words, frame, look, send }, names) {
+export function tabs({ words, frame, look, forecast, send }, names) {
   const open = (panel) => send("look", { panel });
   const onkeydown = (event, list) => {
     const at = [...list.children].indexOf(event.target);
@@ -47,7 +47,8 @@ export function tabs({ words, frame, look, send }, names) {
   const enlarge = (event, node) =>
     document.fullscreenElement ? document.exitFullscreen() : node.closest(".reserving-desk").requestFullscreen();
   const list = h("div", { role: "tablist", "aria-label": words.desk, onkeydown }, names.map(tab));
-  return h("nav", {}, list, document.fullscreenEnabled && button(words.fullScreen, enlarge));
+  const fullScreen = document.fullscreenEnabled && button(words.fullScreen, enlarge);
+  return h("nav", {}, list, h("output", { class: "forecast" }, forecast), fullScreen);
 }
 
 export function messageStrip({ words, message, local, redraw }) {

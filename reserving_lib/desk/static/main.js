@@ -2,6 +2,7 @@
 
 import { h, listen, patch } from "./dom.js";
 import { factorsPanel } from "./factors.js";
+import { foresight } from "./foresight.js";
 import { bar, lastChange, messageStrip, tabs } from "./frame.js";
 import { giveEachGridAStop } from "./grid.js";
 import { happenedPanel } from "./happened.js";
@@ -22,18 +23,28 @@ function render({ model, el }) {
   const root = document.createElement("div");
   // What is neither judgement nor sent to Python: ticks, weights being typed, and the draft.
   const local = { ticked: new Set(), weights: {}, newest: true, reason: "" };
-  let [sent, awaited, timer] = [null, null, null];
+  let [sent, foreseen, awaited, timer] = [null, null, null, null];
+  const ahead = foresight(root, (call) => model.send({ foresee: call }), drawForecast);
 
+  // A page that was worked out ahead stands until the answer replaces it, or until none has come in time.
   function send(name, given = {}, typed = {}) {
+    const known = !Object.keys(typed).length && ahead.replyTo({ name, arguments: given })?.page;
     awaited = Math.random();
+    ahead.showing(null);
     root.setAttribute("aria-busy", true);
     clearTimeout(timer);
-    timer = setTimeout(() => redraw((local.silent = true)), PATIENCE);
+    timer = setTimeout(() => redraw(([foreseen, local.silent] = [null, true])), PATIENCE);
     model.send({ id: awaited, name, arguments: given, typed });
+    if (known) redraw((foreseen = JSON.parse(known)));
+  }
+
+  // An `onclick` whose outcome is worked out ahead.
+  function action(name, given) {
+    return Object.assign(() => send(name, given), { intent: { name, arguments: given } });
   }
 
   function redraw() {
-    const page = { ...sent, local, send, redraw };
+    const page = { ...(foreseen ?? sent), forecast: ahead.text(), local, send, action, redraw };
     const { words, look, frame, panel } = page;
     const props = { key: `${look.panel} ${frame.line}`, role: "tabpanel", "aria-label": words[look.panel] };
     const body = h("div", props, h("p", { class: "caution" }, panel?.caution), panel && PANELS[look.panel](page));
@@ -41,19 +52,28 @@ function render({ model, el }) {
     giveEachGridAStop(root);
   }
 
+  function drawForecast() {
+    patch(root.querySelector(".forecast"), [ahead.text()].filter(Boolean));
+  }
+
   function receive() {
     const line = sent?.frame.line;
-    sent = JSON.parse(model.get("page"));
+    [sent, foreseen] = [JSON.parse(model.get("page")), null];
     if (sent.frame.line !== line) local.ticked.clear();
     if (sent.answered === awaited || awaited === null) {
       [awaited, local.silent] = [null, false];
       clearTimeout(timer);
       root.setAttribute("aria-busy", false);
+      ahead.showing(sent.version);
     }
     local.dismissed = false;
     root.lang = sent.frame.language;
     root.setAttribute("aria-label", sent.words.desk);
     redraw();
+  }
+
+  function hear(message, buffers) {
+    return message.draft ? hearOfDraft(message, buffers) : ahead.hear(message);
   }
 
   function hearOfDraft(state, buffers) {
@@ -68,18 +88,19 @@ function render({ model, el }) {
   root.addEventListener("keydown", (event) => {
     if ((event.ctrlKey || event.metaKey) && event.key === "z" && !event.target.deskTyping) {
       event.preventDefault();
-      if (sent.frame.canUndo) send("undo");
+      if (sent.frame.canUndo || awaited) send("undo");
     }
   });
   listen(root);
   el.append(root);
   model.on("change:page", receive);
-  model.on("msg:custom", hearOfDraft);
+  model.on("msg:custom", hear);
   receive();
   return () => {
     clearTimeout(timer);
+    ahead.showing(null);
     model.off("change:page", receive);
-    model.off("msg:custom", hearOfDraft);
+    model.off("msg:custom", hear);
   };
 }
 

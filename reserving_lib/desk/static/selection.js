@@ -72,10 +72,10 @@ function originTick({ local, redraw }, label, origins) {
 }
 
 function selectionHead(page) {
-  const { words, panel, send } = page;
+  const { words, panel, action } = page;
   const title = (column, props) => h("th", { scope: "col", ...props }, column.title);
   const method = (one) =>
-    choice("th", one.title, false, () => send("book", { choice: one.name, ...scope(page) }), { scope: "col" });
+    choice("th", one.title, false, action("book", { choice: one.name, ...scope(page) }), { scope: "col" });
   return h(
     "tr",
     {},
@@ -88,11 +88,11 @@ function selectionHead(page) {
 }
 
 function originRow(page, origin, row) {
-  const { words, panel, look, local, send } = page;
+  const { words, panel, look, local, send, action } = page;
   const { weights = {}, basis, reason, byHand } = panel.rows[row] ?? {};
+  const origins = local.ticked.has(origin) ? scope(page) : { origins: [origin] };
   const method = ({ name, title, cells }) => {
-    const book = () =>
-      send("book", { choice: name, ...(local.ticked.has(origin) ? scope(page) : { origins: [origin] }) });
+    const book = action("book", { choice: name, ...origins });
     const weight = Object.keys(weights).length > 1 && weights[name];
     const text = [weight && h("small", {}, weight), cells[row]];
     return choice("td", text, name in weights, book, {

@@ -42,9 +42,11 @@ export function tailPanel(page) {
   ];
 }
 
-function offerRows({ words }, choose, { title, tail, factor, reserve, change, note, chosen, constant, refused }) {
+function offerRows({ words, panel, action }, choose, offer) {
+  const { title, tail, factor, reserve, change, note, chosen, constant, refused } = offer;
   const typed = (text) => (text ? choose(tail, { tail: text }) : chosen && choose({ tail: null }));
-  const pick = (event, node) => (constant ? node.closest("tr").querySelector("input").focus() : chosen || choose(tail));
+  const enter = (event, node) => node.closest("tr").querySelector("input").focus();
+  const pick = constant ? enter : chosen ? null : action("tail", { ...tail, triangle: panel.triangle });
   return h(
     "tbody",
     { class: classes(chosen && "chosen") },
