@@ -61,7 +61,7 @@ def _once(function: Callable[Arguments, Result], *, lent: bool) -> Callable[Argu
             except NotApplicable as error:
                 memory[key] = error
         if isinstance(found := memory[key], NotApplicable):
-            raise found
+            raise found.with_traceback(None)  # or it would hold on to the frames of every caller so far
         return cast(Result, found)
 
     return once

@@ -13,6 +13,8 @@ lab = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(lab)
 
 REASON = "<img src=x onerror=alert(1)> claim #4711: no"
+RESERVE_AT_THE_CLICK = "(cell) => (cell.click(), document.querySelector('[data-figure=reserve] b').textContent)"
+"""Before the kernel can have answered."""
 
 
 def figure(page, name):
@@ -31,9 +33,15 @@ def test_a_ratio_is_struck_out_with_a_reason_and_estimate_agrees(poland):
         assert figure(page, "reserve") == "17759964"
 
         lab.click(page, "[data-panel=factors]")
-        lab.click(page, "tbody tr:has(th:text-is('2015')) td:nth-of-type(4)")
+        ratio = page.locator(".reserving-desk tbody tr:has(th:text-is('2015')) td:nth-of-type(4)")
+        ratio.hover()
+        assert "17\xa0166\xa0710" in page.wait_for_selector(".forecast:not(:empty)").inner_text()
+        assert figure(page, "reserve") == "17759964"
+        assert ratio.evaluate(RESERVE_AT_THE_CLICK) == "17\xa0166\xa0710"
+        lab.settled(page)
         assert page.inner_text("[data-figure=reserve] b") == "17\xa0166\xa0710"
 
+        ratio.focus()
         for key in ("ArrowLeft", "Enter"):  # step 3 too, by keyboard
             page.keyboard.press(key)
         lab.settled(page)

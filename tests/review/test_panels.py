@@ -93,7 +93,7 @@ def test_every_panel_shows_an_awkward_triangle(tmp_path, shape):
 
 
 def test_every_script_is_joined():
-    assert sorted(SCRIPTS) == sorted(path.stem for path in STATIC.glob("*.js"))
+    assert sorted(SCRIPTS.split()) == sorted(path.stem for path in STATIC.glob("*.js"))
 
 
 def test_the_notebook_is_no_chapter_and_one_that_was_typed_in_is_kept(desk, monkeypatch, tmp_path):
