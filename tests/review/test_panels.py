@@ -92,6 +92,18 @@ def test_every_panel_shows_an_awkward_triangle(tmp_path, shape):
         assert '"nan"' not in json.dumps(page)
 
 
+@pytest.mark.parametrize(("method", "first"), [("chain_ladder_incurred", "incurred"), ("cape_cod", "paid")])
+def test_the_panels_begin_on_the_triangle_that_is_booked(tmp_path, method, first):
+    desk = rl.review(write_config(tmp_path, {"A": LINE | {"booked": [{"method": method}]}}))
+    assert call(desk, "look", panel="factors")["panel"]["triangle"] == first
+    assert call(desk, "look", triangle="paid")["panel"]["triangle"] == "paid"
+
+
+def test_a_change_that_rounds_to_nothing_is_not_marked(desk):
+    against_saved = call(desk, "tail", tail=1.000001)["frame"]["figures"][1]
+    assert (against_saved["value"], against_saved["note"], against_saved["moved"]) == ("0.00", "", False)
+
+
 def test_every_script_is_joined():
     assert sorted(SCRIPTS.split()) == sorted(path.stem for path in STATIC.glob("*.js"))
 

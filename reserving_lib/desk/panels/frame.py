@@ -76,12 +76,12 @@ class Frame(Panel):
 
     def _change(self, name: str, title: str, change: float | None) -> Data:
         part = share(change, difference(reserve_of(self.whole), change))
-        note = self._.format(part, "+.1%") if part else ""
+        note = self._.format(part, "+.1%") if part and self.shows(change) else ""
         return {"id": name, "title": title, "value": self.amount(change, "+"), "note": note}
 
     def _against_saved(self) -> Data:
         change = difference(reserve_of(self.whole), reserve_of(self.saved_whole))
-        return self._change("saved", self._("Against the saved config"), change) | {"moved": bool(change)}
+        return self._change("saved", self._("Against the saved config"), change) | {"moved": self.shows(change)}
 
     def _against_last(self) -> Data:
         _, reason = self._, obstacle(change_since_last, self.saved, self.whole)
@@ -111,7 +111,7 @@ class Frame(Panel):
             return []
         now, saved = (summed([reserve_of(line) for line in book.lines]) for book in (self.book, self.saved))
         change = difference(now, saved)
-        notes = [self.amount(change, "+")] if change else []
+        notes = [self.amount(change, "+")] if self.shows(change) else []
         notes += [self._("before the margin")] if any(line.settings.margin for line in self.book.lines) else []
         waiting = any(obstacle(booked, line) is NOT_SIMULATED for line in self.book.lines)
         shown = {"value": self.amount(now), "note": ", ".join(notes), "simulate": waiting}

@@ -15,7 +15,9 @@ from ...config.judgement import Count
 from ...data.sources import Settings
 from ...exhibits.kit.chapter import ORIGIN
 from ...findings import Finding, Term
+from ...valuation.booking import methods_booked
 from ...valuation.candidates import DEVELOPED, Developed
+from ...valuation.methods import METHODS
 from ..revised import known
 from ..session import Session
 
@@ -55,7 +57,10 @@ class Panel:
 
     @cached_property
     def which(self) -> Developed:
-        return DEVELOPED[self.look.triangle if self.look.triangle in self._triangles else self._triangles[0]]
+        """The one that was chosen, or else the one that the saved booking projects."""
+        projected = {METHODS[method].projects for method in methods_booked(self.saved_line)}
+        wanted = self.look.triangle, "incurred" if projected == {"incurred"} else None, self._triangles[0]
+        return next(DEVELOPED[name] for name in wanted if name in self._triangles)
 
     @cached_property
     def _triangles(self) -> list[str]:
@@ -83,6 +88,10 @@ class Panel:
     def amount(self, value: float | None, sign: str = "") -> str:
         """In the units of the data, as `reserving estimate` prints it."""
         return self._.format(value, f"{sign}.{self._decimals}f")
+
+    def shows(self, change: float | None) -> bool:
+        """Whether anything is left of it once it is rounded."""
+        return bool(change and round(change, self._decimals))
 
     def amounts(self, values: Iterable[float | None], sign: str = "") -> list[str]:
         return [self.amount(value, sign) for value in values]
