@@ -124,6 +124,7 @@ def fit_pattern(
         (*findings, *carried),
         interim,
         interpolation,
+        first_window=next(iter(np.ravel(np.array(latest, object))), None),
     )
     return pattern.with_tail(tail if isinstance(tail, Tail) else Tail(tail))
 

@@ -70,6 +70,8 @@ class Pattern(Tabular):
     """The high and low ratios that stay out of a factor. They still count for its spread."""
     beyond: Array = field(default_factory=lambda: np.zeros(0))
     """Factors for the steps after the data's last. They are the first part of `tail`."""
+    first_window: int | None = None
+    """How many of the latest ratios the first step is limited to."""
 
     def _table(self) -> Table:
         """A row for each step, and a last one for the tail. `developed` is the share at the start of the step."""

@@ -133,6 +133,8 @@ def disposal_rate(
     require_alike(paid, reported, closed)
     open_claims(reported, closed)
     cells = counted_cells(paid, pattern)
+    if pattern and pattern.first_window:  # or else d(2) − d(1) would set the latest years against all of them
+        cells[: -int(pattern.first_window), 0] = False
     numbers = ultimate_counts(reported, cells[:, 1:])
     counts = numbers.ultimate if counts is None else paid.by_origin(counts, "ultimate count")
     whole = np.broadcast_to((counts / paid.happened)[:, None], paid.shape)

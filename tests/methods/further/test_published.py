@@ -5,6 +5,7 @@ from counted_books import classic, with_counts
 from pytest import approx
 from support import reference
 
+import reserving_lib as rl
 from reserving_lib.methods.chain_ladder import chain_ladder
 from reserving_lib.methods.factors import fit_pattern
 from reserving_lib.methods.further.additive import additive
@@ -60,23 +61,42 @@ def test_disposal_rates_and_closings(case):
 
 @reference("further.disposal.liability.*")
 def test_disposal_rate_as_friedland_prints_it(case):
-    paid, closed, reported = data(case)
-    chosen = {"counts": (rounded(reported, 3) + rounded(closed, 3, 1.1)) / 2, "average": "simple", "pool_from": 6}
-    rates = [0.2, 0.433, 0.585, 0.71, 0.791, 0.862, 0.882, 0.912]
-    fit = disposal_rate(paid, reported, closed, trend=0.05, pattern=fit_pattern(paid, latest=3), rates=rates, **chosen)
-    assert fit.severities[1:6] == approx([32980, 65523, 80544, 140802, 175816], abs=0.5)
-    case.check(fit.ultimate)
+    """Her numbers and rates are selections. A rate is the link ratio from the ultimate number to the number closed."""
+    paid, reported, closed = (classic(f"liability_{name}") for name in ("paid", "reported_count", "closed_count"))
+    counts = (rounded(reported, 3) + rounded(closed, 3, 1.1)) / 2
+    pairs = (np.column_stack([counts, column])[~np.isnan(column)] for column in closed.values.T)
+    rates = np.array([rl.fit_pattern(one, average="simple", latest=5, drop_high_low=True).factors[0] for one in pairs])
+    chosen = {"counts": counts, "rates": rates.round(3), "average": "simple", "pool_from": 6}
+    fit = disposal_rate(paid, reported, closed, trend=0.05, pattern=fit_pattern(paid, latest=3), **chosen)
+    found = {"count": fit.counts, "rates": rates, "severity": fit.severities[:6], "ultimate": fit.ultimate}
+    case.check(found[case.last])
 
 
-@reference("further.case_development.*")
+@reference("further.case_development.us_auto.ultimate")
 def test_case_development(case):
+    case.check(case_development(*data(case)).ultimate)
+
+
+@reference("further.case_development.us_auto.printed.*")
+def test_case_development_as_friedland_prints_it(case):
+    """She projects with ratios of three decimals. So the past is redrawn to have just those, up to today's amounts."""
     paid, incurred = data(case)
-    if case.last == "ultimate":
-        case.check(case_development(paid, incurred).ultimate)
-    else:
-        fit = case_development(paid, incurred, incurred_pattern=fit_pattern(incurred, latest=3), last_cost=1.1)
-        case.check([*fit.paid_ratios, *fit.kept_ratios])
-        assert fit.ultimate[0] == approx(47_752_116, abs=1)
+    fit = case_development(paid, incurred, incurred_pattern=fit_pattern(incurred, latest=3))
+    payments, held = paid.values.copy(), incurred.values - paid.values
+    for row, k in np.argwhere(paid.known[:, 1:])[::-1]:
+        held[row, k] = held[row, k + 1] / fit.kept_ratios[k].round(3)
+        payments[row, k] = payments[row, k + 1] - held[row, k] * fit.paid_ratios[k].round(3)
+    redrawn = case_development(paid.with_values(payments), paid.with_values(payments + held), last_cost=1.1)
+    case.check({"ratios": [*fit.paid_ratios, *fit.kept_ratios], "ultimate": redrawn.ultimate}[case.last])
+
+
+@reference("further.case_development.benchmark_factor")
+def test_case_development_of_claims_that_follow_friedlands_benchmarks(case):
+    paid, incurred = (
+        rl.Triangle.from_array([1 / np.array(to_ultimate[::-1])] * 2)
+        for to_ultimate in ([1, 1.046, 1.067, 1.109, 1.187, 1.306, 1.489], [1, 1.015, 1.02, 1.03, 1.051, 1.077, 1.131])
+    )
+    case.check(case_development(paid, incurred).costs[-2::-1])
 
 
 @reference("further.berquist_sherman.med_mal.*")
