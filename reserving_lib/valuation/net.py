@@ -115,7 +115,7 @@ def _net_claims(line: Line) -> Array:
     if line.settings.floor_ibnr and line.claims.incurred and not line.net_claims.incurred:
         raise NotApplicable("The floor on IBNR needs net case reserves.")
     bare = replace(line, claims=replace(line.net_claims, premium=line.claims.premium))
-    if len(claims_parts(bare)) == len(claims_parts(line)):
+    if len(claims_parts(bare)) == len(claims_parts(line)) and not _hides_excess(line, bare):
         terms = [_selected(*pair) for pair in zip(claims_parts(line), claims_parts(bare), strict=True)]
     else:
         whole = line.changed(large_claims=None)
@@ -128,6 +128,19 @@ def _net_claims(line: Line) -> Array:
         return added([claims.payments, -_selected(recoveries, replace(kept, whole=claims))])
     shares = divide(claims.ultimate, gross(line).ultimate, 1.0)
     return added([claims.payments, -selected(recoveries).payments * shares[:, None]])
+
+
+def _hides_excess(line: Line, bare: Line) -> bool:
+    """Whether a layer has taken all of an origin's excess so far, at an age after which an older origin's passed the
+    layer's top. The net excess then has nothing to develop from."""
+    if "excess" not in bare.parts:
+        return False
+    whole, kept = line.parts["excess"].claims, bare.parts["excess"].claims
+    return any(
+        ((before.values > 0) & (after.values == 0))[after.latest > 0].any(axis=0)[after.ages[waiting]].any()
+        for before, after in ((whole.paid, kept.paid), (whole.incurred, kept.incurred))
+        if before and after and (waiting := (before.latest > 0) & (after.latest == 0)).any()
+    )
 
 
 def _selected(line: Line, bare: Line) -> Array:

@@ -15,6 +15,7 @@ from support import stored_run
 from reserving_lib.report.archive.audit import write_manifest
 from reserving_lib.starter.roll import roll
 from reserving_lib.valuation.book import Book
+from reserving_lib.valuation.net import net
 
 DECEMBER = KnownLedger(valued=month(2023, 12), layer=(2000, 3000), later=12)
 JUDGEMENT = {
@@ -40,6 +41,13 @@ def test_the_parts_add_up_at_any_date(later, development, grain, tmp_path):
     assert line["booked"]["reserve"] == approx(still_to_pay(known).sum() + 500)
     assert line["net"]["by_origin"] == approx(still_to_pay(known, net=True), abs=1e-6)
     assert line["counts"]["reported"] == known.to_date("reported").sum()
+
+
+def test_what_has_yet_to_pass_the_top_of_a_layer_stays_with_the_insurer(tmp_path):
+    """The layer takes all of the newest origin's excess so far, but its largest claims will end 1,300 above it."""
+    known = replace(DECEMBER, layer=(700, 4000))
+    line = Book(known.write(tmp_path, line_keys=JUDGEMENT)).line()
+    assert net(line).by_origin == approx(still_to_pay(known, net=True), abs=1e-6)
 
 
 def test_no_close_brings_a_surprise(tmp_path):
