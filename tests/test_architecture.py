@@ -103,7 +103,7 @@ def test_a_method_applies_exactly_where_its_needs_are_met(need, tmp_path):
     line = book_of(tmp_path, lines, simulations=100, multivariate=[["A", "B"]], credibility=[["A", "B"]]).line()
     counts = dict(zip(("reported", "closed"), counts_like(paid), strict=True))
     line = replace(line, claims=replace(line.claims, measures=counts))
-    line = line.changed(berquist_sherman=BerquistSherman(trend=0))
+    line = line.changed(berquist_sherman=BerquistSherman(adjust="settlement"))
     line = replace(line, whole=chain_ladder(line.incurred))
     if need == "whole":
         lacking = replace(line, whole=None)

@@ -101,7 +101,7 @@ def newest_unbooked(line: Line) -> Iterator[Finding]:
     entries, origins = booked(line).entries, line.paid.origins
 
     def leans_on_more(row: int) -> bool:
-        return any({"premium", "incurred"} & set(METHODS[method].needs) for method in entries[row].weights)
+        return any({"premium", "incurred", "reported"} & set(METHODS[one].needs) for one in entries[row].weights)
 
     named = [row for row, entry in enumerate(entries) if entry.origins]
     recent = named and 0 < len(origins) - 1 - named[-1] <= 2 * line.paid.calendar.origins_per_year

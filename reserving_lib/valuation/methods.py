@@ -186,7 +186,7 @@ METHODS: dict[str, Method] = {
     "frequency_severity": _if_used(Term("Frequency-severity"), further.frequency_severity, "incurred", "reported"),
     "case_development": _if_used(Term("Case development"), further.case_development, "incurred"),
     "additive": _if_used(Term("Additive"), further.additive, "premium"),
-    "berquist_sherman": _if_used(Term("Berquist-Sherman"), further.berquist_sherman, "incurred", "reported", "closed"),
+    "berquist_sherman": _if_used(Term("Berquist-Sherman"), further.berquist_sherman, "reported", "closed"),
     "clark": _if_used(Term("Clark"), further.clark),
     "clark_cape_cod": _if_used(Term("Clark, Cape Cod"), further.clark_cape_cod, "premium", chapter="clark"),
     "paid_incurred_chain": _if_used(Term("Paid-incurred chain"), further.paid_incurred_chain, "incurred"),
