@@ -33,7 +33,8 @@ class Drafts:
     def pdf(self, book: Book, chapters: Sequence[str] | None, progress: Progress, beside: Path) -> bytes:
         """What `run` would write as `report.pdf`. A notebook that fails is saved next to `beside`."""
         require_all(book)
-        in_report, documents = chosen(book, chapters), Documents(book, partial=is_partial(book, chapters))
+        in_report = chosen(book, chapters)
+        documents = Documents(book, partial=is_partial(book, chapters), wanted=chapters)
         jobs = [*summary_jobs(book.keys, book.config.language, fields=False), *plan(book, in_report)]
         with self._one_at_a_time:
             try:

@@ -55,7 +55,7 @@ def run(
     in_report = chosen(book, chapters)
     for_board = board_chapters(book) if "summary" in in_report or not chapters else []
     jobs = list(plan(book, list(dict.fromkeys(in_report + for_board))))
-    documents = Documents(book, partial=partial)
+    documents = Documents(book, partial=partial, wanted=chapters)
     destination = out or default_folder(book, partial)
 
     if book.config.previous and destination.resolve() == book.config.previous.resolve():
@@ -63,7 +63,7 @@ def run(
 
     language = book.config.language
     every = [*summary_jobs(book.keys, language), *jobs, results_job(language)]
-    with publishing(destination) as folder:
+    with publishing(destination, partial=partial) as folder:
         freeze_inputs(book, folder / "inputs", chapters)
         book.forget()
         (folder / "notebooks").mkdir()

@@ -10,7 +10,11 @@ import pytest
 from pytest import approx
 from support import ROOT, book_of, html_text, incurred_like, pages, reserving, stored_run, triangle, write_config
 
+from reserving_lib import InputError
 from reserving_lib.exhibits.kit.language import Language
+from reserving_lib.report import run as runs
+from reserving_lib.report.archive.audit import write_manifest
+from reserving_lib.report.archive.folder import contents, publishing
 from reserving_lib.valuation.book import Book
 from reserving_lib.valuation.results import results
 
@@ -122,6 +126,27 @@ def test_the_previous_run_is_never_the_destination(tmp_path):
     stored_run(book_of(tmp_path, {"A": {"paid": triangle("raa").earlier(1)}}), tmp_path / "last")
     config = write_config(tmp_path, {"A": {"paid": triangle("raa")}}, previous="last")
     assert "would be lost" in reserving("run", config, "--out", tmp_path / "last", status=2).stderr
+
+
+@pytest.mark.parametrize("only", [{"chapters": ["mack"]}, {"lines": ["A"]}], ids=["chapters", "lines"])
+def test_a_partial_draft_never_replaces_a_full_run(tmp_path, only):
+    book, out = book_of(tmp_path, {key: {"paid": triangle("raa")} for key in "AB"}), tmp_path / "out"
+    stored_run(book, out)
+    write_manifest(out, book, partial=False)
+    before = contents(out)
+    with pytest.raises(InputError, match="holds a full run"):
+        runs.run(Book(book.path, lines=only.get("lines")), out, chapters=only.get("chapters"))
+    assert contents(out) == before
+
+
+@pytest.mark.parametrize(("was_partial", "partial"), [(True, True), (True, False), (False, False)])
+def test_any_other_run_is_replaced(tmp_path, was_partial, partial):
+    book, out = book_of(tmp_path, {"A": {"paid": triangle("raa")}}), tmp_path / "out"
+    for text, kind in (("first", was_partial), ("second", partial)):
+        with publishing(out, partial=kind) as new:
+            (new / "report").write_text(text)
+            write_manifest(new, book, partial=kind)
+    assert (out / "report").read_text() == "second"
 
 
 @pytest.mark.parametrize(("name", "content"), [("logo.png", b"\x89PNG damaged"), ("logo.png", b"not a picture")])

@@ -50,8 +50,11 @@ def written_files(folder: Path) -> dict[str, str] | None:
 
 
 @contextlib.contextmanager
-def publishing(destination: Path) -> Iterator[Path]:
-    """An empty folder to build in. It becomes `destination` if the block ends without an error."""
+def publishing(destination: Path, *, partial: bool = False) -> Iterator[Path]:
+    """An empty folder to build in. It becomes `destination` if the block ends without an error.
+
+    A `partial` draft never takes the place of a full run.
+    """
     require_valid_name(destination)
     destination = destination.resolve()
     if not destination.name:
@@ -60,7 +63,7 @@ def publishing(destination: Path) -> Iterator[Path]:
         destination.with_name(f".{destination.name}.{end}") for end in ("new", "old", "lock")
     )
     try:
-        _check(destination)
+        _check(destination, partial)
         destination.parent.mkdir(parents=True, exist_ok=True)
         lock = FileLock(lock_file).acquire(timeout=0)
     except Timeout:
@@ -84,7 +87,7 @@ def publishing(destination: Path) -> Iterator[Path]:
             staging.mkdir()
             yield staging
             _flush(staging)
-            _check(destination)
+            _check(destination, partial)
             if destination.exists():
                 _carry_over(destination, staging)
                 _swap(staging, destination, replaced)
@@ -96,7 +99,7 @@ def publishing(destination: Path) -> Iterator[Path]:
             remove(staging)
 
 
-def _check(destination: Path) -> None:
+def _check(destination: Path, partial: bool) -> None:
     if not destination.exists():
         return
     if not destination.is_dir():
@@ -107,7 +110,13 @@ def _check(destination: Path) -> None:
         raise InputError(f"{destination} is in use as the working folder or a drive. Give --out a folder inside it.")
     if written_files(destination) is None and not all(LITTER.search(one.name) for one in destination.iterdir()):
         raise InputError(f"{destination} holds files that are not a run's. Give --out a new or empty folder.")
+    if partial and _is_full_run(destination):
+        raise InputError(f"{destination} holds a full run, which a partial draft would replace. Choose another --out.")
     require_closed(destination)
+
+
+def _is_full_run(folder: Path) -> bool:
+    return bool(written_files(folder)) and json.loads((folder / MANIFEST).read_bytes()).get("partial") is False
 
 
 def _flush(folder: Path) -> None:

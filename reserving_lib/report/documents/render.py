@@ -36,10 +36,10 @@ BOARD_PAGES = 6
 
 
 class Documents:
-    """`partial` marks the documents as covering only some lines or chapters."""
+    """`partial` marks the documents as covering only some lines or chapters. `wanted` are those of `--chapters`."""
 
-    def __init__(self, book: Book, *, partial: bool = False) -> None:
-        self.book, self._ = book, language_of(book)
+    def __init__(self, book: Book, *, partial: bool = False, wanted: Sequence[str] | None = None) -> None:
+        self.book, self._, self.wanted = book, language_of(book), wanted
         config, day, _ = book.config, book.date, self._
         self.folders = [folder for folder in (book.own_folder("templates"), bundled("templates")) if folder]
         # The valuation date stands in for the time of writing, so that the same inputs give the same bytes.
@@ -93,7 +93,7 @@ class Documents:
     def _assembled(self, outcomes: Sequence[Outcome], chapters: Sequence[str]) -> Any:
         ordered = [outcome for chapter in chapters for outcome in outcomes if outcome.job.chapter == chapter]
         names, book = {line.key: line.name for line in self.book.lines}, self.book
-        return assemble(ordered, names, book.config.notes, self._, dispensable(book, chapters))
+        return assemble(ordered, names, book.config.notes, self._, dispensable(book, self.wanted))
 
     def _board(self, outcomes: Sequence[Outcome], chapters: Sequence[str]) -> bytes:
         """Within its limit of pages. Text that would not fit gives way, the first first, to a pointer to the report."""

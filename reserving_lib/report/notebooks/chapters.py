@@ -147,12 +147,12 @@ def chosen(book: Book, wanted: Sequence[str] | None = None) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def dispensable(book: Book, chapters: Sequence[str]) -> list[str]:
+def dispensable(book: Book, wanted: Sequence[str] | None = None) -> list[str]:
     """The technical chapters that a standard report does without, should they have no table or figure to show."""
-    named = book.config.chapters or ["standard"]
-    if "standard" not in named or list(chapters) != chosen(book):  # the command named others
+    named = wanted or book.config.chapters or ["standard"]
+    if "standard" not in named or "all" in named:
         return []
-    return [one for one in chapters if one in TECHNICAL and one not in named and not _is_edited(book, one)]
+    return [one for one in TECHNICAL if one not in named and not _is_edited(book, one)]
 
 
 def board_chapters(book: Book) -> list[str]:
