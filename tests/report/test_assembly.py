@@ -81,6 +81,25 @@ def test_a_chapter_with_nothing_left_goes_unless_it_is_listed_or_has_a_note():
     assert read(*outcomes, spare=["tail"], notes={"tail": "Mine."})[2] == ["3 Tail", "Mine."]
 
 
+def test_a_note_that_lines_share_comes_once_unless_it_belongs_to_a_table():
+    def shown(key, *notes):
+        first, *rest = ({"kind": "note", "text": words} for words in ("Of the table.", *notes))
+        return ran("comparison", key, [table(key), first], rest)
+
+    outcomes = (
+        shown("a", "No premium.", "Own."),
+        shown("b", "No premium.", "No log."),
+        shown("c", "No log.", "No premium."),
+    )
+    (cell,) = assemble(outcomes, {key: key.upper() for key in "abc"}, {}, Language()).cells
+    assert [one.get("caption") or one["text"] for one in cell.metadata.blocks] == [
+        *("Comparison", "How it works", "No premium.", "B, C: No log."),
+        *("A", "a", "Of the table.", "Own."),
+        *("B", "b", "Of the table."),
+        *("C", "c", "Of the table."),
+    ]
+
+
 def test_the_users_own_code_is_printed_whole():
     assert read(*STORIES, ran("mine", None, [text("Mine."), table("a")], own=True))[-1] == ["3 Mine", "Mine.", "3 a"]
 
@@ -94,11 +113,15 @@ def test_the_users_own_code_is_printed_whole():
         (["all"], None, False),
         (None, ["line", "tail"], False),
         (None, ["all"], False),
+        (None, ["standard", "all"], False),
+        (None, ["standard", "tail"], False),
+        (None, ["standard", "glm"], True),
+        (["standard", "tail"], ["standard"], True),
     ],
 )
 def test_only_a_standard_report_does_without_a_chapter(tmp_path, listed, asked, spared):
     book = book_of(tmp_path, LINES, **({"chapters": listed} if listed else {}))
-    found = dispensable(book, chosen(book, asked))
+    found = dispensable(book, asked)
     assert ("tail" in found) == spared
     assert not {"summary", "data", "line", "findings"} & set(found)
 
@@ -113,7 +136,7 @@ def test_a_copy_of_a_notebook_stays_once_any_of_it_differs(tmp_path, cell):
             notebook.cells[cell].source += "\n\n# Mine"
         nbformat.write(notebook, tmp_path / "own" / f"{name}.ipynb")
     book = book_of(tmp_path, LINES, notebooks="own")
-    assert ("munich" in chosen(book), "tail" not in dispensable(book, chosen(book))) == (cell is not None,) * 2
+    assert ("munich" in chosen(book), "tail" not in dispensable(book)) == (cell is not None,) * 2
 
 
 def test_a_note_brings_in_its_chapter(tmp_path):

@@ -47,7 +47,7 @@ def assemble(
                 told |= {_content(block) for block in part if block["kind"] in EXHIBITS}
             continue
         if not runs[0].job.own_code:  # the user's cell may hold words of their own
-            parts = {line: _untold(part, told) for line, part in parts.items()}
+            parts = _notes_once({line: _untold(part, told) for line, part in parts.items()}, names)
         shows = any(block["kind"] in EXHIBITS for part in parts.values() for block in part)
         if shows or chapter in notes or chapter not in dispensable:
             chapters.append((chapter, _chapter(chapter, parts, names, notes.get(chapter), _)))
@@ -120,6 +120,23 @@ def _untold(blocks: list[Block], told: Collection[str]) -> list[Block]:
     shown = [(block["cell"], _content(block) in told) for block in blocks if block["kind"] in EXHIBITS]
     repeated = {cell for cell, again in shown if again} - {cell for cell, again in shown if not again}
     return [block for block in blocks if block["cell"] not in repeated]
+
+
+def _notes_once(parts: dict[str | None, list[Block]], names: Mapping[str, str]) -> dict[str | None, list[Block]]:
+    """A note that stands by itself for several lines moves to the chapter's prose, and names them unless it is all."""
+    alone: dict[str, dict[str, Block]] = {}
+    for line, part in parts.items():
+        busy = {block["cell"] for block in part if block["kind"] != "note"}
+        for block in part:
+            if line is not None and block["cell"] not in busy:
+                alone.setdefault(block["text"], {})[line] = block
+    shared = {text: blocks for text, blocks in alone.items() if len(blocks) > 1}
+    moved = {id(block) for blocks in shared.values() for block in blocks.values()}
+    kept = {line: [block for block in part if id(block) not in moved] for line, part in parts.items()}
+    for text, blocks in shared.items():
+        label = "" if len(blocks) == len(parts) else f"{', '.join(names[line] for line in blocks)}: "
+        next(iter(kept.values())).append({"kind": "note", "text": label + text, "written": True})
+    return kept
 
 
 def _technical_part(_: Language) -> list[Block]:
