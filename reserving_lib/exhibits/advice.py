@@ -107,7 +107,8 @@ MATTERS = {
         Term("The premium of past periods differs from that in the last report, by {amount:+money}."), WHY_RESTATED
     ),
     "judgement_dropped": Matter(
-        Term("Some of the actuary's choices were made for another date, and were not applied."), STALE.advice
+        Term("Choices or amounts that the actuary gave for another date are left out. The reserve may be incomplete."),
+        STALE.advice,
     ),
     **dict.fromkeys(("nothing_to_develop", "no_experience", "empty_origin"), EMPTY),
     **dict.fromkeys(("tail_moved", "steps_moved", "amount_unchanged", "newest_origin_unbooked"), STALE),

@@ -40,15 +40,15 @@ class KeyCharts(Overview, Simulated):
         with self.chart(panels=2, height=1.9) as chart:
             chart.bars(self.book.years(self.book.lines).labels, {"": reserves}, x=_("Accident year"))
             chart.bars(years, {"": flows}, x=_("Year from valuation"), panel=1)
-        yield self.figure(_("The best estimate, by when the accidents happened and by when it will be paid"), chart)
+        yield self.figure(_("Expected payments, by when the accidents happened and by when they will be made"), chart)
 
     @exhibit
     def uncertainty(self) -> Blocks:
         _ = self._
         if joint := attempt(portfolio, self.book, TESTED):
-            yield self.histogram(
-                _("Distribution of the portfolio's future payments"), joint.undiscounted, _("Best estimate")
-            )
+            caption = _("What may remain to be paid: the higher the shading, the likelier the amount")
+            names = _("Exceeded 1 time in 20"), _("Exceeded 1 time in 200")
+            yield self.histogram(caption, joint.undiscounted, _("Expected payments"), names)
 
     @exhibit
     def movement(self) -> Blocks:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 from ..findings import attempt
@@ -46,9 +47,11 @@ class Simulated(Chapter):
             note=_("Standard deviations and quantiles do not add up across origins."),
         )
 
-    def histogram(self, caption: str, outcomes: Sample, centre: str) -> Block:
-        _ = self._
-        marks = {_("{level} quantile", level=_.level(level)): outcomes.quantile(level) for level in (0.95, 0.995)}
+    def histogram(self, caption: str, outcomes: Sample, centre: str, names: Sequence[str] = ()) -> Block:
+        """`names` are other words for the 95% and the 99.5% quantile."""
+        _, levels = self._, (0.95, 0.995)
+        names = names or [_("{level} quantile", level=_.level(level)) for level in levels]
+        marks = dict(zip(names, map(outcomes.quantile, levels), strict=True))
         with self.chart(height=1.8) as chart:
             chart.histogram(outcomes.values, {centre: outcomes.mean} | marks, x=_("Future payments"))
         return self.figure(caption, chart)

@@ -60,16 +60,20 @@ class Comparison(Chapter):
             columns.append(Column(_("IBNR"), [row.ibnr for row in rows]))
         if self.book.curve:
             columns.append(Column(_("Discounted"), [row.discounted for row in rows]))
-        borrowed = [
+        notes = [
             _("{method}: the error is that of {other}.", method=title, other=METHODS[other].title)
             for method, title in titles.items()
             if (other := self._spread_from(method)) != method
         ]
+        if line.settings.expenses:
+            notes.append(_("Only the booked figure includes handling expenses."))
+        if line.settings.other_reserves or "recoveries" in line.parts:
+            notes.append(_("The percentages leave out recoveries and reserves valued elsewhere."))
         yield self.table(
             self.about_line(_("Reserve by method")),
             *columns,
             styles={len(rows) - 1: "total"},
-            note=" ".join([*borrowed, _("A method that only repeats another's reserve has no row.")]),
+            note=" ".join([*notes, _("A method that only repeats another's reserve has no row.")]),
         )
 
     @exhibit

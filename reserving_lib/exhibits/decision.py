@@ -11,7 +11,7 @@ from ..valuation.cautions import OUTSIDE_METHODS
 from ..valuation.findings import concerns, data_findings
 from ..valuation.history.previous import last_total, previous
 from ..valuation.line import Line
-from ..valuation.worth import Worth, large_judgements
+from ..valuation.worth import EARNED, EXPENSES, FLOOR, Worth, large_judgements
 from .advice import layers, matter_of, plainly
 from .findings import named
 from .kit.chapter import Blocks, Chapter, exhibit
@@ -46,22 +46,37 @@ class Decision(Chapter):
         if not large:
             return
         others = [] if rest is None else [("", _("Smaller judgements together"), rest, "")]
-        rows = [(line.name, self._plainly(line, one), one.worth, one.reason) for line, one in large] + others
-        names, labels, amounts, reasons = zip(*rows, strict=True)
+        rows = [(line.name, self._plainly(line, one), one.worth, self._why(line, one)) for line, one in large]
+        names, labels, amounts, reasons = zip(*rows, *others, strict=True)
         yield self.table(
             _("The actuary's judgements, the largest first"),
             *([Column(_("Line of business"), names, "text")] if len(lines) > 1 else []),
             Column(_("Judgement"), labels, "text"),
             Column(_("Effect"), amounts, "+amount", SUM if len(rows) > 1 else None),
-            *([Column(_("Reason"), reasons, "text")] if any(reasons) else []),
+            Column(_("Reason"), reasons, "text"),
         )
 
     def _plainly(self, line: Line, one: Worth) -> str:
         _ = self._
+        if one.label.code == FLOOR.code and line.case_reserves is None:
+            return _("No reserve below zero")
         text = _(PLAINLY.get(one.label.code) or BASES.get(one.rests_on or "") or Term("Another way of estimating"))
         if one.origins:
             text = f"{text} ({_spans(line.paid.origins, one.origins)})"
         return f"{_(one.part)}: {text}" if one.part else text
+
+    def _why(self, line: Line, one: Worth) -> str:
+        """The actuary's reason or, for a rule whose key takes none, what the rule assumes."""
+        _, label = self._, one.label
+        if label.template == EXPENSES.template:
+            return _("Assumed to cost {share:.1%} of the reserve for claims", **label.values)
+        if label.code == EARNED.code:
+            return _("Assumed to be {share:.0%}", **label.values)
+        if label.code == FLOOR.code and line.case_reserves is None:
+            return _("Money that may come back is not counted in advance")
+        if label.code == FLOOR.code:
+            return _("Savings on open claims are not counted in advance")
+        return one.reason or _("None given")
 
     @exhibit
     def what_to_decide(self) -> Blocks:

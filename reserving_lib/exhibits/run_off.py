@@ -63,7 +63,7 @@ def _source(_: Language, found: Outcome) -> str:
         return _("For some lines that reserve is the one that was booked; for the others it was recalculated.")
     return _(
         "No earlier report was supplied, so that reserve was recalculated from the data of its date, in the way that "
-        "today's is."
+        "today's is, before expenses and any margin."
     )
 
 
@@ -90,7 +90,7 @@ class RunOff(Chapter):
         added = found.new_accidents if found.new_accidents.any() else None
         amounts: list[tuple[str, Array | None]] = [
             (_("Opening reserve"), found.opening),
-            (_("Very late payments"), tested.later_ages),
+            (_("Added for very late payments"), tested.later_ages),
             (_("New accidents"), added),
             (_("Paid since"), found.paid),
             (_("Closing reserve"), found.closing),

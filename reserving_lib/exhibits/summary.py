@@ -51,10 +51,16 @@ class Overview(Waterfall):
     def whole(self) -> Totals:
         return totals(self.book.lines)
 
-    def by_group(self, caption: str, amounts: Mapping[str, Sequence[float | None]], note: str) -> Block:
+    def by_group(
+        self, caption: str, amounts: Mapping[str, Sequence[float | None]], note: str, signed: str = ""
+    ) -> Block:
+        """The column with the header `signed` shows a plus too."""
         total = SUM if len(self.groups) > 1 else None
         names = Column(self._("Line of business"), [name for name, _lines in self.groups], "text")
-        columns = (Column(header, values, total=total) for header, values in amounts.items())
+        columns = (
+            Column(header, values, "+amount" if header == signed else "amount", total)
+            for header, values in amounts.items()
+        )
         return self.table(caption, names, *columns, note=note)
 
 
@@ -76,8 +82,6 @@ class Summary(Overview, Ranges, Decision):
         if risk := attempt(reserve_risk, self.book):
             tiles[_("Capital for reserve risk")] = _.money(risk.scr)
         yield {"kind": "tiles", "entries": [{"label": label, "text": text} for label, text in tiles.items()]}
-        if joint:
-            yield self.note(self.tested_on())
 
     @exhibit
     def how_much(self) -> Blocks:
@@ -97,7 +101,10 @@ class Summary(Overview, Ranges, Decision):
             )
         net = ""
         if any(map(is_ceded, lines)):
-            net = _("Net of reinsurance, the best estimate is {net:money}.", net=self.whole.net_reserve)
+            net = _(
+                "After the reinsurers' share, and without any margin, the reserve is {net:money}.",
+                net=self.whole.net_reserve,
+            )
         elif self.book.config.basis == "net":
             net = _("All amounts are net of reinsurance.")
         recovered, other = self.whole.recoveries, self.whole.other
@@ -108,14 +115,14 @@ class Summary(Overview, Ranges, Decision):
             net,
         )
 
-        split = [line.claims.incurred is not None for line in lines]
+        split = self.whole.case_reserves is not None
         rows = [totals(group) for _name, group in self.groups]
         added = bool(recovered or other or any(line.settings.expenses or line.settings.margin for line in lines))
         columns: list[tuple[bool, str, Sequence[float | None]]] = [
-            (not any(split), _("Paid to date"), [row.paid for row in rows]),
-            (added and not any(split), _("Reserve for claims"), [row.claims for row in rows]),
-            (any(split), _("RBNS"), [row.case_reserves for row in rows]),
-            (any(split), _("IBNR"), [row.ibnr for row in rows]),
+            (not (added or split), _("Paid to date"), [row.paid for row in rows]),
+            (added and not split, _("Reserve for claims"), [row.claims for row in rows]),
+            (split, _("RBNS"), [row.case_reserves for row in rows]),
+            (split, _("IBNR"), [row.ibnr for row in rows]),
             (bool(recovered), _("Recoveries"), [-row.recoveries for row in rows]),
             (bool(other), _("Valued elsewhere"), [row.other for row in rows]),
             (any(line.settings.expenses for line in lines), _("Expenses"), [row.expenses for row in rows]),
@@ -125,12 +132,17 @@ class Summary(Overview, Ranges, Decision):
             (bool(self.book.curve), _("Best estimate, discounted"), [row.discounted for row in rows]),
         ]
         notes = []
-        if any(split):
-            notes.append(_("RBNS is set by claims handlers for reported claims; IBNR is the rest."))
-        if any(split) and not all(split):
-            notes.append(_("Without case reserves, a reserve cannot be split into RBNS and IBNR."))
+        if split:
+            notes.append(
+                _(
+                    "RBNS is what claims handlers expect to pay on reported claims. IBNR is for claims not yet "
+                    "reported, and for changes in those estimates."
+                )
+            )
         if self.book.curve:
-            notes.append(_("The discounted figure is today's worth of the expected payments, without any margin."))
+            notes.append(
+                _("The discounted best estimate is today's worth of the expected payments, without any margin.")
+            )
         if gone := attempt(last_total_of_others, self.book):
             notes.append(_("The last report also held {amount:money} for lines that this one lacks.", amount=gone))
         amounts = {header: amount for shown, header, amount in columns if shown}
@@ -145,6 +157,8 @@ class Summary(Overview, Ranges, Decision):
         _, book = self._, self.book
         yield self.heading(_("How sure"))
         yield self.text(self._tested())
+        if attempt(portfolio, book, TESTED):
+            yield self.note(self.tested_on())
         if attempt(reserve_risk, book):
             yield self.text(capital_in_words(_, book))
 
@@ -156,8 +170,8 @@ class Summary(Overview, Ranges, Decision):
             return _("There is no tested range. {reason}", reason=error.reason)
         return _(
             "With a probability of 90%, what remains to be paid lies between {low:money} and {high:money}. That allows "
-            "for the actuary's methods being wrong, as well as for chance. The chance of being enough comes from "
-            "comparing the reserve with a fixed blend of several methods, which gives {own:money}.",
+            "for bad or good luck, and for the actuary's methods being wrong. The chance that the reserve is enough "
+            "is judged against a second estimate, {own:money}, from a fixed blend of several methods.",
             low=low,
             high=high,
             own=own_outcomes(self.book).mean,
@@ -176,15 +190,19 @@ class Summary(Overview, Ranges, Decision):
         yield self.text(verdict(_, whole), unforeseen(_, whole), source(_, whole))
         amounts = {
             _("Opening reserve"): [row.opening for row in rows],
-            _("Very late payments"): [-row.beyond_last_age for row in rows],
+            _("Added for very late payments"): [-row.beyond_last_age for row in rows],
             _("New accidents"): [row.new_accidents for row in rows],
             _("Paid since"): [row.paid for row in rows],
             _("Still reserved"): [row.closing for row in rows],
-            _("Surplus (+) or shortfall (-)"): [row.like_for_like for row in rows],
         }
         if not any(row.beyond_last_age for row in rows):
-            del amounts[_("Very late payments")]
+            del amounts[_("Added for very late payments")]
         if not whole.new_accidents:
             del amounts[_("New accidents")]
-        note = on_new_accidents(_) if whole.new_accidents else ""
-        yield self.by_group(_("What became of the earlier reserve"), amounts, note=note)
+        notes = [
+            _("The amounts are after recoveries, and so can be negative.") if self.whole.recoveries else "",
+            on_new_accidents(_) if whole.new_accidents else "",
+        ]
+        result = _("Surplus (+) or shortfall (-)")
+        amounts[result] = [row.like_for_like for row in rows]
+        yield self.by_group(_("What became of the earlier reserve"), amounts, " ".join(filter(None, notes)), result)

@@ -104,6 +104,8 @@ def test_the_methods_are_compared(config):
     table, prior = Table(page.methods()), page.estimate("mack_bootstrap_bf")
     assert not [label for label in table.labels if "Mack" in label or "bootstrap" in label]
     assert "Chain ladder: the error is that of Mack." in table.note
+    assert "Only the booked figure includes handling expenses" in table.note
+    assert "expenses" not in Table(Comparison(config, "Home").methods()).note
     assert "Bornhuetter-Ferguson: the error is that of Mack bootstrap" in table.note
     for method, payments, error in (
         ("Chain ladder", MOTOR.chain_ladder, mack(MOTOR.paid)[2][-1]),

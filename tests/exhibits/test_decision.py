@@ -55,9 +55,23 @@ def test_the_judgements_come_by_size_and_add_up_to_the_sentence(config):
     names, labels, effects = zip(*sorted(rows, key=lambda row: -abs(row[2])), strict=True)
     shown = Summary(config).how_much()
     columns = {"Judgement": [*labels, ""], "Effect": totalled(effects)}
-    columns["Reason"] = [*("Immature" if "2025" in label else "" for label in labels), ""]
+    reasons = {
+        rows[0][:2]: "Immature",
+        rows[1][:2]: "Savings on open claims are not counted in advance",
+        **{
+            (line.name, rows[2][1]): f"Assumed to cost {line.expense_rate:.1%} of the reserve for claims"
+            for line in (MOTOR, CREDIT)
+        },
+    }
+    columns["Reason"] = [*(reasons.get(row, "None given") for row in zip(names, labels, strict=True)), ""]
     Table(shown, "judgements").assert_holds([*names, "Total"], columns, GRID)
     assert amounts(words(shown))[1] == sum(effects)
+
+
+def test_a_floor_without_case_reserves_does_not_speak_of_claims_handlers(tmp_path):
+    table = Table(Summary(write(tmp_path, [PLAIN], also={"Credit": {"floor_ibnr": True}})).how_much(), "judgements")
+    reason = "Money that may come back is not counted in advance"
+    table.assert_holds(["No reserve below zero"], {"Effect": [40.5 + 21.7], "Reason": [reason]})
 
 
 def test_judgements_that_nearly_cancel_come_one_by_one(tmp_path):

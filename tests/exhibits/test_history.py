@@ -41,7 +41,12 @@ def test_the_run_off_in_words(config, line, said):
 @pytest.mark.parametrize("line", [CREDIT, HOME], ids=NAMES[1:])
 def test_the_run_off_by_origin(config, line):
     (opening, paid, closing, _), late = line.run_off(), line.very_late
-    columns = {"Opening reserve": opening, "Very late payments": late, "Paid since": paid, "Closing reserve": closing}
+    columns = {
+        "Opening reserve": opening,
+        "Added for very late payments": late,
+        "Paid since": paid,
+        "Closing reserve": closing,
+    }
     columns[RESULT] = opening + late - paid - closing
     table = Table(RunOff(config, line.name).results())
     table.assert_holds([*line.year_ago.origins, "Total"], {k: totalled(v) for k, v in columns.items()})
@@ -58,7 +63,7 @@ def test_the_run_off_with_case_reserves_follows_the_triangle_that_is_booked(tmp_
     columns = {
         "Opening RBNS": before,
         "Opening IBNR": opening - before,
-        "Very late payments": late,
+        "Added for very late payments": late,
         "Paid since": paid,
         "Closing RBNS": after,
         "Closing IBNR": closing - after,
@@ -76,7 +81,7 @@ def test_with_an_earlier_report_the_run_off_is_that_of_the_books_alone(with_prev
     assert "was booked" in words(page.results()) and "recalculated" not in words(page.results())
     columns = {"Paid since": totalled(paid), RESULT: totalled(surplus)}
     Table(page.results()).assert_holds([*line.year_ago.origins, "Total"], columns)
-    assert "Very late payments" not in Table(page.results()).headers
+    assert "Added for very late payments" not in Table(page.results()).headers
     assert page.by_method() == []
 
 

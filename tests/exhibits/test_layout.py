@@ -76,7 +76,8 @@ def test_thousands_are_a_word_in_polish():
     ],
 )
 def test_a_tables_amounts_agree_with_its_unit(tmp_path, size, units, in_chapter, in_summary):
-    line = replace(CREDIT, paid=[[size * x for x in row] for row in CREDIT.paid])  # 4,094 has been paid
+    paid = [[size * x for x in row] for row in CREDIT.paid]  # 4,094 has been paid
+    line = replace(CREDIT, paid=paid, expense_rate=0, margin_rule=None)
     config = write(tmp_path, [line], units=units, simulations=100)
     for shown, caption, wanted in (
         (Data(config).overview(), "", in_chapter),

@@ -43,11 +43,6 @@ def test_the_boards_range_joins_the_lines_tested_ones(joint_tested):
 
 
 def test_the_tiles(config, joint_tested):
-    assert percents(words(Summary(config).key_figures(), ["note"])) == [
-        0.9,
-        TRACK_RECORD.inside,
-        TRACK_RECORD.other_inside,
-    ]
     assert {label: amounts(text) for label, text in entries(Summary(config).key_figures())} == {
         "Booked reserve": [TOTAL],
         "Best estimate, discounted": [DISCOUNTED],
@@ -71,8 +66,7 @@ def test_how_much(config):
     Table(shown, "by line").assert_holds(
         [*NAMES, "Total"],
         {
-            "RBNS": [MOTOR.rbns.sum(), None, None, None],
-            "IBNR": [MOTOR.claims.sum() - MOTOR.rbns.sum(), None, None, None],
+            "Reserve for claims": totalled(each(lambda line: line.claims.sum())),
             "Expenses": totalled(each(lambda line: line.expenses.sum())),
             "Best estimate, discounted": totalled(each(lambda line: line.discounted)),
         },
@@ -87,6 +81,15 @@ def test_how_much_without_judgement_or_case_reserves(tmp_path):
     assert "net" not in words(shown).lower()
     assert Table(shown).headers[1:] == ["Paid to date", "Booked reserve"]
     Table(shown).assert_holds(["Home"], {"Paid to date": [1742], "Booked reserve": [HOME.total]})
+
+
+@pytest.mark.parametrize("lines", [[MOTOR], [CREDIT], [MOTOR, CREDIT]], ids=["split", "unsplit", "mixed"])
+def test_the_columns_before_the_booked_reserve_add_up_to_it(tmp_path, lines):
+    table = Table(Summary(write(tmp_path, lines)).how_much(), "by line")
+    parts = table.headers[1 : table.headers.index("Booked reserve")]
+    assert np.sum([table.column(header) for header in parts], axis=0) == approx(table.column("Booked reserve"))
+    if lines == [MOTOR]:
+        table.assert_holds(["Motor"], {"RBNS": [MOTOR.rbns.sum()], "IBNR": [MOTOR.claims.sum() - MOTOR.rbns.sum()]})
 
 
 def test_without_case_reserves_the_row_still_adds_up(tmp_path):
@@ -135,6 +138,7 @@ def test_how_sure_of_one_line(tmp_path, line):
 def test_how_sure_of_the_book(config, joint, joint_tested):
     shown, own = Summary(config).how_sure(), each(lambda line: evidence_of(line).mean).sum()
     assert amounts(words(shown)) == [joint_tested.var(0.05), joint_tested.var(0.95), own, SCR, worked.risk_margin()]
+    assert percents(words(shown, ["note"])) == [0.9, TRACK_RECORD.inside, TRACK_RECORD.other_inside]
     table = Table(Portfolio(config).compared())
     assert table.column("Mean") == approx([BEST_ESTIMATE] * 3)
     assert table.cell("Mack", "Exceeded 1 time in 200") == approx(joint.var(0.995))
@@ -151,12 +155,18 @@ def test_a_surplus_is_called_a_surplus_and_a_shortfall_a_shortfall(tmp_path, lin
     assert amounts(words(shown)) == [opening, abs(surplus), line.very_late.sum()]
     assert percents(words(shown)) == [abs(surplus) / opening]
     assert Table(shown).cell(line.name, RESULT) == approx(surplus)
+    assert Table(shown).block["rows"][0]["texts"][-1][0] == ("+" if surplus > 0 else "-")
 
 
 def test_what_changed_without_an_earlier_report(config):
     shown, sums = Summary(config).what_changed(), each(lambda line: line.run_off().sum(axis=1)).T
     (opening, paid, closing, _), late = sums, each(lambda line: line.very_late.sum())
-    columns = {"Opening reserve": opening, "Very late payments": late, "Paid since": paid, "Still reserved": closing}
+    columns = {
+        "Opening reserve": opening,
+        "Added for very late payments": late,
+        "Paid since": paid,
+        "Still reserved": closing,
+    }
     columns[RESULT] = opening + late - paid - closing
     Table(shown).assert_holds([*NAMES, "Total"], {header: totalled(values) for header, values in columns.items()})
     assert Table(shown).headers[1:] == list(columns)
@@ -228,7 +238,11 @@ def test_the_boards_chart_of_when_accidents_happened_and_will_be_paid(config):
 def test_the_boards_histogram(tmp_path):
     (chart,) = drawn(KeyCharts(write(tmp_path, [CREDIT])).uncertainty(), "histogram")
     outcomes = widened(CREDIT)
-    marks = {"Best estimate": outcomes.mean, "95% quantile": outcomes.var(0.95), "99.5% quantile": outcomes.var(0.995)}
+    marks = {
+        "Expected payments": outcomes.mean,
+        "Exceeded 1 time in 20": outcomes.var(0.95),
+        "Exceeded 1 time in 200": outcomes.var(0.995),
+    }
     assert chart["marks"] == approx(marks, rel=GRID)
     assert (chart["outcomes"].mean(), chart["outcomes"].std()) == approx((outcomes.mean, outcomes.deviation), rel=GRID)
 

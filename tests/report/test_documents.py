@@ -133,6 +133,15 @@ def test_one_released_template_works_beside_the_new_ones(tmp_path, outcomes, kep
         assert [words for words in ("Motor", "Second", "Table 1. Names", "Figure 1. Paid") if words not in text] == []
 
 
+@pytest.mark.parametrize("paragraphs", [40, 42])
+def test_a_signature_never_stands_on_a_page_without_the_words_that_it_signs(tmp_path, paragraphs):
+    """These lengths end at about the foot of a page."""
+    opinion = {"kind": "prose", "text": "Sound.\n\n" * paragraphs + "Last words.", "maths": False}
+    signed = outcome("opinion", None, "# Opinion", opinion, {"kind": "signature", "text": "A. Nowak", "label": ""})
+    (tmp_path / "report.pdf").write_bytes(Documents(book_of(tmp_path, LINES)).report([signed], ["opinion"]))
+    assert "Last words. A. Nowak" in pages(tmp_path / "report.pdf")[-1]
+
+
 def test_a_lines_chapter_and_the_technical_part_have_their_place_in_the_contents(tmp_path):
     table = Chapter(book_of(tmp_path, LINES).path, "B").table("Sums", Column("Amount", [1.0]))
     story, other = outcome("line", "B", "# Line", table), table | {"caption": "Errors"}

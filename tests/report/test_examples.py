@@ -86,6 +86,13 @@ def test_the_polish_report_is_one_that_a_board_would_read(built):
     assert "Trójkąty pochodzą z raportu" in " ".join(report)
 
 
+@pytest.mark.parametrize("example", FIGURES)
+def test_the_boards_first_two_pages_hold_the_signed_opinion_and_no_page_says_quantile(built, example):
+    board, config = pages(built(example) / "board.pdf"), Book(f"example:{example}").config
+    assert config.signatory.name in " ".join(board[:2])
+    assert not re.findall(r"(?i)quantile|kwantyl|kvantil", " ".join(board))
+
+
 def test_results_json(built):
     results = json.loads((built("poland") / "results.json").read_text(encoding="utf-8"))
     methods = results["lines"]["GTPL"]["methods"]

@@ -82,13 +82,15 @@ class Markdown:
         )
         return f'<div class="formula">{image}</div>' if kind == "math_block" else image
 
-    def typst(self, block: Block) -> str:
-        """An expression whose value is the prose."""
-        return self._content(_tree(block))
+    def typst(self, block: Block, sticky_end: bool = False) -> str:
+        """An expression whose value is the prose. A `sticky_end` stays on the page of what follows it."""
+        parts = [self._node(child) for child in _tree(block).children]
+        if sticky_end and parts:
+            parts[-1] = f"block(sticky: true, width: 100%, {parts[-1]})"
+        return _joined(parts)
 
     def _content(self, node: SyntaxTreeNode) -> str:
-        parts = [self._node(child) for child in node.children]
-        return "[" + "".join(f"#{part};" for part in parts) + "]"
+        return _joined(map(self._node, node.children))
 
     def _node(self, node: SyntaxTreeNode) -> str:
         match node.type:
@@ -126,6 +128,10 @@ class Markdown:
             "blockquote": "quote.with(block: true)",
         }
         return f"{wrappers[node.type]}({self._content(node)})" if node.type in wrappers else self._content(node)
+
+
+def _joined(parts: Iterable[str]) -> str:
+    return "[" + "".join(f"#{part};" for part in parts) + "]"
 
 
 def _tree(block: Block) -> SyntaxTreeNode:

@@ -156,7 +156,7 @@ def dispensable(book: Book, wanted: Sequence[str] | None = None) -> list[str]:
 
 
 def board_chapters(book: Book) -> list[str]:
-    return ["summary", "board", "opinion"] if _has_own_words(book) else ["summary", "board"]
+    return ["summary", "opinion", "board"] if _has_own_words(book) else ["summary", "board"]
 
 
 def paragraphs(source: str) -> list[str]:
