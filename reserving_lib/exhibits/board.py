@@ -41,6 +41,14 @@ class KeyCharts(Overview, Simulated):
             chart.bars(self.book.years(self.book.lines).labels, {"": reserves}, x=_("Accident year"))
             chart.bars(years, {"": flows}, x=_("Year from valuation"), panel=1)
         yield self.figure(_("Expected payments, by when the accidents happened and by when they will be made"), chart)
+        if other := self.whole.other:
+            yield self.note(
+                _(
+                    "Reserves valued elsewhere, {amount:money}, belong to no accident year. They count among the "
+                    "yearly payments only where their timing was given.",
+                    amount=other,
+                )
+            )
 
     @exhibit
     def uncertainty(self) -> Blocks:

@@ -76,7 +76,7 @@ class Decision(Chapter):
             return _("Money that may come back is not counted in advance")
         if label.code == FLOOR.code:
             return _("Savings on open claims are not counted in advance")
-        return one.reason or _("None given")
+        return one.reason or _("Not given")
 
     @exhibit
     def what_to_decide(self) -> Blocks:
@@ -87,7 +87,9 @@ class Decision(Chapter):
         yield self.text(
             _("The board is asked to approve a reserve of {total:exact}.", total=amount),
             "" if any(line.settings.margin for line in book.lines) else _("It holds no prudence margin."),
-            "" if last is None else _("At {date} it was {last:exact}.", date=previous(book).book.date, last=last),
+            ""
+            if last is None
+            else _("At {date} the reserve was {last:exact}.", date=previous(book).book.date, last=last),
             _("These matters need attention first:") if matters else _("No finding needs the board's attention."),
         )
         if matters:

@@ -182,9 +182,13 @@ class Summary(Overview, Ranges, Decision):
         _, lines = self._, self.book.lines
         yield self.heading(_("What changed"))
         if found := attempt(book_movement, self.book):
-            held = attempt(outcome, self.book, lines)
-            yield self.text(self.moved(found), *((verdict(_, held), source(_, held)) if held else ()))
-            yield self.waterfall_table(_("From the last report to this one"), found)
+            yield self.text(self.moved(found))
+            if held := attempt(outcome, self.book, lines):
+                yield self.text(verdict(_, held), source(_, held))
+            note = _("Experience is the effect of claims turning out better or worse than expected.")
+            if found.discounted:
+                note += " " + _("The discount unwinds as the payments come nearer.")
+            yield self.waterfall_table(_("From the last report to this one"), found) | {"note": note}
             return
         whole, rows = outcome(self.book, lines), [outcome(self.book, group) for _name, group in self.groups]
         yield self.text(verdict(_, whole), unforeseen(_, whole), source(_, whole))

@@ -63,7 +63,7 @@ def test_the_judgements_come_by_size_and_add_up_to_the_sentence(config):
             for line in (MOTOR, CREDIT)
         },
     }
-    columns["Reason"] = [*(reasons.get(row, "None given") for row in zip(names, labels, strict=True)), ""]
+    columns["Reason"] = [*(reasons.get(row, "Not given") for row in zip(names, labels, strict=True)), ""]
     Table(shown, "judgements").assert_holds([*names, "Total"], columns, GRID)
     assert amounts(words(shown))[1] == sum(effects)
 

@@ -235,6 +235,13 @@ def test_the_boards_chart_of_when_accidents_happened_and_will_be_paid(config):
     assert page.lines() == page.movement() == []
 
 
+def test_the_chart_says_what_it_leaves_out(tmp_path):
+    also = {"Home": {"other_reserves": [{"name": "Annuities", "amount": 250}]}}
+    shown = KeyCharts(write(tmp_path, [HOME], also=also)).timing()
+    assert [sum(bars["series"][""]) for bars in drawn(shown, "bars")] == approx([HOME.total] * 2)
+    assert amounts(words(shown, ["note"])) == [250]
+
+
 def test_the_boards_histogram(tmp_path):
     (chart,) = drawn(KeyCharts(write(tmp_path, [CREDIT])).uncertainty(), "histogram")
     outcomes = widened(CREDIT)
