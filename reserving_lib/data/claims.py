@@ -85,6 +85,8 @@ class Claims:
     """`capped` and `excess`, whose paid and incurred add up to these. Their measures are their own claims' counts."""
     sizes: Sizes | None = None
     """Of the excess part of a ledger. They are not known for an earlier date."""
+    restated: Mapping[str, Claims] = field(default_factory=dict)
+    """Of net claims whose terms change: every origin as if on other terms, by the origin with which those begin."""
 
     def __post_init__(self) -> None:
         """A part has its line's premium, whenever that is read or changed."""
@@ -128,6 +130,7 @@ class Claims:
             incurred=self.incurred and change(self.incurred),
             measures={name: change(triangle) for name, triangle in self.measures.items()},
             parts={name: part.each(change) for name, part in self.parts.items()},
+            restated={origin: one.each(change) for origin, one in self.restated.items()},
             sizes=self.sizes and self.sizes.within(paid.origins),
         )
 

@@ -42,13 +42,17 @@ def freeze(claims: Claims, folder: Path, stem: str) -> dict[str, str]:
 
 def _further(claims: Claims, folder: Path, stem: str) -> dict[str, Any]:
     """Writes the measures and parts, and lists them. A line's stem has no stop, so no two lines share a name."""
-    parts = {
-        name: _write_triangles({"paid": part.paid, "incurred": part.incurred}, folder, f"{stem}.{name}.")
-        | _further(part, folder, f"{stem}.{name}")
-        for name, part in claims.parts.items()
+
+    def inner(claims: Claims, stem: str) -> dict[str, Any]:
+        files = _write_triangles({"paid": claims.paid, "incurred": claims.incurred}, folder, f"{stem}.")
+        return files | _further(claims, folder, stem)
+
+    listed = {
+        "measures": _write_triangles(dict(claims.measures.items()), folder, f"{stem}."),
+        "parts": {name: inner(part, f"{stem}.{name}") for name, part in claims.parts.items()},
+        "sizes": claims.sizes and asdict(claims.sizes),
+        "restated": {key: inner(one, f"{stem}.terms{n}") for n, (key, one) in enumerate(claims.restated.items(), 1)},
     }
-    measures = _write_triangles(dict(claims.measures.items()), folder, f"{stem}.")
-    listed = {"measures": measures, "parts": parts, "sizes": claims.sizes and asdict(claims.sizes)}
     return {key: value for key, value in listed.items() if value}
 
 
@@ -91,16 +95,20 @@ def thaw(record: Path, paid: Path, incurred: Path | None, premium: Path | None) 
         def beside(name: str) -> Path:
             return record.with_name(name)
 
+        def inner(listed: dict[str, Any]) -> dict[str, Claims]:
+            return {
+                name: claims(one, beside(one["paid"]), beside(one["incurred"]) if "incurred" in one else None)
+                for name, one in listed.items()
+            }
+
         def claims(listed: dict[str, Any], paid: Path, incurred: Path | None) -> Claims:
             sizes = listed.get("sizes")
             return Claims(
                 triangle(paid),
                 triangle(incurred) if incurred else None,
                 measures={name: triangle(beside(file)) for name, file in listed.get("measures", {}).items()},
-                parts={
-                    name: claims(part, beside(part["paid"]), beside(part["incurred"]) if "incurred" in part else None)
-                    for name, part in listed.get("parts", {}).items()
-                },
+                parts=inner(listed.get("parts", {})),
+                restated=inner(listed.get("restated", {})),
                 sizes=sizes and Sizes(tuple(sizes["origins"]), tuple(sizes["amounts"])),
             )
 

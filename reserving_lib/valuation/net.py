@@ -7,25 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..config.parts import Layer
-from ..data.cells.periods import period_around
-from ..dates import add_months
+from ..data.claims import Claims
 from ..findings import Finding, NotApplicable, Notice, attempt
-from ..triangle import Array, Mask, Triangle, divide
+from ..triangle import Array, Triangle, divide
 from .booking import booked, claims_parts, floored, gross, recoveries_part
 from .line import Line
 from .memory import remembered
 from .methods import central
 from .provision import Provision, retained_of
 from .selection import added, selected
-
-TERMS_CHANGE = Notice(
-    "reinsurance_terms_change",
-    "warning",
-    "The excess of loss differs widely between origins, but the net factors come from the older ones, on their own "
-    "terms. The reinsurers' share of the newer origins may be far out. Check it against the large claims.",
-)
-
 
 NET_ABOVE_GROSS = Notice(
     "net_reserve_above_gross",
@@ -36,16 +26,10 @@ NET_ABOVE_GROSS = Notice(
 
 
 def doubts_on_net(line: Line) -> Iterator[Finding]:
-    """A negative share; cover that some origins lack; a retention or limit that changes by more than half."""
+    """A negative share for the reinsurers."""
     kept = attempt(net, line) if line.net_claims else None
     if kept and (amount := kept.reserve - booked(line).reserve) > 1e-3 * abs(booked(line).reserve):
         yield NET_ABOVE_GROSS(amount=amount)
-    layers = line.settings.reinsurance.excess_of_loss if line.settings.reinsurance else ()
-    for layer in layers:
-        terms = [list(one.values()) for one in (layer.retention, layer.limit) if isinstance(one, dict)]
-        begun_late = layer.origins and not any(line.paid.origins[0].startswith(one) for one in layer.origins)
-        if (begun_late and len(layers) == 1) or any(max(values) > 1.5 * min(values) for values in terms):
-            yield TERMS_CHANGE()
 
 
 def retained(line: Line) -> Array:
@@ -70,10 +54,7 @@ def net(line: Line) -> Provision:
     if not is_ceded(line):
         raise NotApplicable("No reinsurance was given.")
     fit = booked(line)
-    claims = fit.claims_payments
-    if line.net_claims:
-        whole = _uncovered(line)[:, None]
-        claims = added([claims * whole, _net_claims(line) * ~whole])
+    claims = _on_own_terms(line) if line.net_claims else fit.claims_payments
     payments = added([claims * retained(line)[:, None], fit.payments - fit.claims_payments])
     return Provision(triangle=net_paid(line), payments=payments, others=tuple(map(retained_of, fit.others)))
 
@@ -82,39 +63,25 @@ def after_reinsurance(line: Line) -> Provision:
     return net(line) if is_ceded(line) else booked(line)
 
 
-def _uncovered(line: Line) -> Mask:
-    """The origins that no layer of an excess of loss covers. The others' net factors would cede a part of them."""
-    assert line.net_claims and line.settings.reinsurance
-    paid, layers = line.paid, line.settings.reinsurance.excess_of_loss
-    uncovered = np.isclose(line.net_claims.paid.latest, paid.latest) & bool(layers)
-    for row in np.flatnonzero(uncovered).tolist():
-        uncovered[row] = not any(_covers(layer, names) for names in _names(line, row) for layer in layers)
-    return uncovered
-
-
-def _names(line: Line, row: int) -> list[list[str]]:
-    """For each month of an origin: its label, and those of the periods around the month, from the shortest."""
-    paid, closing = line.paid, line.basis.year_end or 12
-    if not paid.valuation_date:
-        return [[paid.origins[row]]]
-    months = (add_months(paid.valuation_date, n + 1 - int(paid.months[row])) for n in range(paid.calendar.origin))
-    return [[paid.origins[row], *(period_around(day, n, closing).label for n in (1, 3, 6, 12))] for day in months]
-
-
-def _covers(layer: Layer, names: list[str]) -> bool:
-    terms = (
-        next((term[name] for name in names if name in term), None) if isinstance(term, dict) else term
-        for term in (layer.limit, layer.share)
-    )
-    return (layer.origins is None or bool(set(layer.origins) & set(names))) and 0 not in terms
-
-
-def _net_claims(line: Line) -> Array:
-    """Each part's judgement, on its net triangles. What those do not show apart shrinks as the ultimate does."""
+def _on_own_terms(line: Line) -> Array:
+    """Where an excess of loss changes, each origin is projected on all the claims as its own terms would leave them."""
     assert line.net_claims
-    if line.settings.floor_ibnr and line.claims.incurred and not line.net_claims.incurred:
+    origins, restated = line.paid.origins, line.net_claims.restated
+    # A young line has lost its first origins, and the last terms to begin among those are its first.
+    starts = {origins.index(origin) if origin in origins else 0: one for origin, one in restated.items()}
+    payments = np.zeros((len(origins), 1))
+    for start, claims in (starts or {0: line.net_claims}).items():
+        counted = replace(claims, measures={**claims.measures, **line.claims.counts})
+        since = np.arange(len(origins))[:, None] >= start
+        payments = added([payments * ~since, _net_claims(line, counted) * since])
+    return payments
+
+
+def _net_claims(line: Line, net_claims: Claims) -> Array:
+    """Each part's judgement, on its net triangles. What those do not show apart shrinks as the ultimate does."""
+    if line.settings.floor_ibnr and line.claims.incurred and not net_claims.incurred:
         raise NotApplicable("The floor on IBNR needs net case reserves.")
-    bare = replace(line, claims=replace(line.net_claims, premium=line.claims.premium))
+    bare = replace(line, claims=replace(net_claims, premium=line.claims.premium))
     if len(claims_parts(bare)) == len(claims_parts(line)) and not _hides_excess(line, bare):
         terms = [_selected(*pair) for pair in zip(claims_parts(line), claims_parts(bare), strict=True)]
     else:

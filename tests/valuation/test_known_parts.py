@@ -13,6 +13,7 @@ from pytest import approx
 from support import stored_run
 
 from reserving_lib.report.archive.audit import write_manifest
+from reserving_lib.report.archive.freeze import freeze_inputs
 from reserving_lib.starter.roll import roll
 from reserving_lib.valuation.book import Book
 from reserving_lib.valuation.net import net
@@ -48,6 +49,34 @@ def test_what_has_yet_to_pass_the_top_of_a_layer_stays_with_the_insurer(tmp_path
     known = replace(DECEMBER, layer=(700, 4000))
     line = Book(known.write(tmp_path, line_keys=JUDGEMENT)).line()
     assert net(line).by_origin == approx(still_to_pay(known, net=True), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("later", "development", "grain", "method"),
+    [(0, 12, 12, "frequency_severity"), (3, 3, 12, "cape_cod"), (6, 12, 12, "chain_ladder"), (9, 3, 3, "chain_ladder")],
+)
+def test_each_origin_cedes_on_its_own_terms_also_when_frozen(later, development, grain, method, tmp_path):
+    """There is no cover in 2019 and 2022, and the retention falls from 5,000 to 2,000 and then below the threshold."""
+    known = replace(DECEMBER, valued=DECEMBER.valued + later, development=development, grain=grain)
+    terms = {2020: (5000, 500), 2021: (5000, 500), 2023: (2000, 3000), 2024: (700, 4000)}
+    layers = [{"retention": low, "limit": size, "origins": [year]} for year, (low, size) in terms.items()]
+    keys = JUDGEMENT | {"reinsurance": {"excess_of_loss": layers}, "booked": [{"method": method}]}
+    expected = [
+        still_to_pay(replace(known, layer=terms.get(int(origin[:4]), (0, 0))), net=True)[row]
+        for row, origin in enumerate(known.origins)
+    ]
+    book = Book(known.write(tmp_path, line_keys=keys))
+    for one in (book, Book(freeze_inputs(book, tmp_path / "inputs"))):
+        assert net(one.line()).by_origin == approx(expected, abs=1e-6)
+
+
+def test_a_line_that_begins_later_cedes_on_its_own_terms(tmp_path):
+    terms = {"retention": {2019: 5000, 2020: 5000, 2021: 5000, 2022: 2000, 2023: 2000}, "limit": 3000}
+    config = DECEMBER.write(tmp_path, line_keys={"reinsurance": {"excess_of_loss": terms}, "premium": None})
+    with (tmp_path / "claims.csv").open("a") as claims:
+        claims.write("B1,B,2017-03-01,2017-03-01,2017-03-01,100,0,0\n")
+    before, after = (still_to_pay(replace(DECEMBER, layer=(low, 3000)), net=True) for low in (5000, 2000))
+    assert net(Book(config).line("A")).by_origin == approx([*before[:3], *after[3:]], abs=1e-6)
 
 
 def test_no_close_brings_a_surprise(tmp_path):

@@ -270,12 +270,14 @@ def test_a_claim_that_opens_and_closes_within_an_age_is_closed(tmp_path):
     assert line["counts"] == {"reported": 3, "closed": 1}
 
 
-@pytest.mark.parametrize(("later", "warned"), [(1100, False), (300, True)])
-def test_a_retention_that_changes_widely_is_a_warning(later, warned, tmp_path):
-    rows = ["K1,2020-03-01,2020-05-01,900", "K1,2020-03-01,2021-12-01,600", "K2,2021-03-01,2021-12-01,900"]
-    terms = {"excess_of_loss": {"retention": {2020: 1000, 2021: later}}}
-    line = ledger_line(tmp_path, rows, ("claim", "origin", "period", "paid"), reinsurance=terms)
-    assert ("reinsurance_terms_change" in warnings_of(line)) == warned
+def test_a_running_origin_that_is_given_as_a_year_has_its_own_terms(tmp_path):
+    """Under a retention of 300, the older claim would have gone from 100 to 300. Half of the newer year has passed."""
+    rows = "claim,origin,period,paid\nK1,2022,2022-06-30,100\nK1,2022,2023-06-30,900\nK2,2023,2023-06-30,100\n"
+    (tmp_path / "claims.csv").write_text(rows)
+    data = {"file": "claims.csv", "columns": {name: name for name in ("claim", "origin", "period", "paid")}}
+    lines = {"all": {"reinsurance": {"excess_of_loss": {"retention": {2022: 2000, 2023: 300}}}}}
+    config = write_config(tmp_path, lines, data=data, valuation_date="2023-06-30", development="year")
+    assert figures(config)["lines"]["all"]["net"]["by_origin"] == approx([0, 300 / 2 - 100])
 
 
 def test_a_net_reserve_above_the_gross_one_is_a_warning(tmp_path):

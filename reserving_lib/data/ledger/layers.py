@@ -24,7 +24,7 @@ from ...triangle import Array, Mask, Triangle
 from ..claims import Claims, Sizes, rounded
 from .grid import Grid
 from .histories import Histories
-from .treaties import Cover, Layers, layers_of, months_of
+from .treaties import Cover, Layers, layers_of, months_of, restatements
 
 NAMELESS = Notice(
     "rows_without_claim",
@@ -57,6 +57,7 @@ class Splitter:
                 self.layers = layers_of(grid, split.covers, moves.timing.origin.distinct(own))
             except InputError as error:
                 raise InputError(f"line {moves.lines[line]}: {error}") from None
+        self._restated = restatements(grid, self.layers) if self.layers else {}
         retentions = self.layers.retention[self.layers.share > 0] if self.layers else np.zeros(0)
         self._floor = retentions.min(initial=self.threshold)
         self._nameless = np.flatnonzero(own & (moves.claim == 0))
@@ -81,10 +82,12 @@ class Splitter:
         if not self.layers:
             return
         days = np.where(claims.days <= self.grid.ends[-1], self.grid.moves.timing.origin.days[claims.rows], 1 << 30)
-        layers = self.layers.of(months_of(self.grid, claims.by_claim(np.minimum, days)[entries.claims]))
-        for name, cap in (("ceded", np.inf), ("ceded capped", self.threshold)):
-            for key, states in _ceded(layers, np.minimum(paid, cap), np.minimum(incurred, cap), recovered).items():
-                entries.add(self._sums[name, key], states)
+        months = months_of(self.grid, claims.by_claim(np.minimum, days)[entries.claims])
+        for terms, by_month in {"": self.layers, **self._restated}.items():
+            layers = by_month.of(months)
+            for name, cap in (("ceded", np.inf), ("ceded capped", self.threshold)):
+                for key, states in _ceded(layers, np.minimum(paid, cap), np.minimum(incurred, cap), recovered).items():
+                    entries.add(self._sums[name + terms, key], states)
 
     def _findings(self) -> Iterator[Finding]:
         """Small sums that are booked in bulk are no large claims."""
@@ -108,7 +111,12 @@ class Splitter:
     def net(self, gross: Claims) -> Claims | None:
         if not self.layers:
             return None
-        ceded, below, excess = (self._totals(name, gross) for name in ("ceded", "ceded capped", "excess"))
+        return replace(self._net(gross, ""), restated={terms: self._net(gross, terms) for terms in self._restated})
+
+    def _net(self, gross: Claims, terms: str) -> Claims:
+        """On the terms that begin with that origin or, without one, each origin on its own."""
+        ceded, below = (self._totals(name + terms, gross) for name in ("ceded", "ceded capped"))
+        excess = self._totals("excess", gross)
         net = {key: _less(whole, ceded[key]) for key, whole in _amounts(gross).items()}
         kept = Claims(net["paid"], net.get("incurred"))
         above = {key: excess[key] - ceded[key] + below[key] for key in ceded}
