@@ -63,8 +63,8 @@ class Triangle(Tabular):
     """The months that the last diagonal covers, where it is short of a whole age."""
     earned: float | None = None
     """The share of the newest origin that has happened, where it is not the share of its time."""
-    part_oldest: bool = False
-    """The oldest origin holds only the last of its period's accidents, so it is unlike the others at every age."""
+    part_oldest: str | None = None
+    """The line's oldest origin, if it holds only the last of its period's accidents, and so is unlike the others."""
 
     def __post_init__(self) -> None:
         values = np.array(self.values, dtype=float, order="C")
@@ -198,9 +198,8 @@ class Triangle(Tabular):
 
     @property
     def part_origins(self) -> Mask:
-        """The oldest origin with claims, if it holds only the later part of its period."""
-        begun = np.nan_to_num(self.values).any(axis=1)
-        return begun & (begun.cumsum() == 1) & self.part_oldest
+        """The row of `part_oldest`. In a part of a line it may have no claims."""
+        return np.array([origin == self.part_oldest for origin in self.origins])
 
     @cached_property
     def known(self) -> Mask:
@@ -280,7 +279,7 @@ class Triangle(Tabular):
 
     def younger(self, origins: int) -> Triangle:
         """Without that many of the oldest origins."""
-        part_oldest = bool(self.part_origins[origins:].any())
+        part_oldest = self.part_oldest if self.part_oldest in self.origins[origins:] else None
         return replace(self, values=self.values[origins:], origins=self.origins[origins:], part_oldest=part_oldest)
 
     def like(self, older: Triangle) -> Triangle:

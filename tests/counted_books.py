@@ -104,7 +104,7 @@ class Exact:
             values = np.zeros(ends.shape)
             np.add.at(values, rows, amounts[:, None] * reached[ages])
             names = tuple(map(str, range(len(values))))
-            dating = {"development": GRAINS[step], "first_age": first_age, "part_oldest": start > 0}
+            dating = {"development": GRAINS[step], "first_age": first_age, "part_oldest": "0" if start else None}
             return Triangle(np.where(ends <= now, values, np.nan), names, GRAINS[origin], **dating)
 
         self.paid, self.incurred = (cells(cost, shares[name]) for name in ("paid", "incurred"))

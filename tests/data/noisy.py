@@ -43,7 +43,8 @@ def noisy(seed=0, *, months=96, grain="year", development=None, short=False, sta
         rows = [[at(start, end) for end in (*range(start + first_age, months, step), months)] for start in starts]
         last_step = months % step if short else None
         calendar = {"grain": grain, "development": development, "first_age": first_age, "last_step": last_step}
-        return replace(Triangle.from_array(rows, **calendar), part_oldest=start % length > 0)
+        whole = Triangle.from_array(rows, **calendar)
+        return replace(whole, part_oldest=whole.origins[start // length] if start % length else None)
 
     return Claims(triangle(paid), triangle(paid + case), np.add.reduceat(premium, starts).round())
 

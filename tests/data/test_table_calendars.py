@@ -42,7 +42,7 @@ def assert_true_triangles(book, table):
                 np.testing.assert_allclose(triangle.values[row, : len(ends)], expected, atol=1e-9 * line.level)
         shows_months = book.export.layout == "ledger" or book.export.monthly
         if book.valued - line.start > 3:
-            assert paid.part_oldest == (shows_months and line.start != book.origin(line.start))
+            assert paid.part_origins.any() == (shows_months and line.start != book.origin(line.start))
         assert codes(claims) == set()
 
 
@@ -74,12 +74,12 @@ def test_whole_years_with_quarterly_payments_are_read_at_june():
     """Each accident quarter has paid 50, 125, 175, 200, 225, 237.5 and 250 by the end of its first seven."""
     paid = case_triangle("mid-year-calendar-accident-years")
     assert_values(paid, "175 837.5 1000 1000 / 175 837.5 1000 / 175 837.5 / 175")
-    assert (paid.origins[-1], paid.first_age, paid.happened[-1], paid.part_oldest) == ("2025", 6, 0.5, False)
+    assert (paid.origins[-1], paid.first_age, paid.happened[-1], paid.part_oldest) == ("2025", 6, 0.5, None)
 
 
 def test_half_of_the_oldest_year_is_marked():
     paid = case_triangle("mid-year-part-of-oldest-origin")
-    assert (paid.origins[0], paid.values[0, 0], paid.first_age, paid.part_oldest) == ("2021/22", 175, None, True)
+    assert (paid.origins[0], paid.values[0, 0], paid.first_age, paid.part_oldest) == ("2021/22", 175, None, "2021/22")
 
 
 @pytest.mark.parametrize(
@@ -228,4 +228,5 @@ def test_premium_is_what_was_earned_by_the_valuation_date(tmp_path):
 def test_the_oldest_origin_is_a_part_only_where_that_is_clear(tmp_path, days, part):
     dates = np.datetime64("2021-01-01") + days
     text = "line,origin,period,paid\nold,2015-02-02,2015-02-02,1\n" + "".join(f"new,{one},{one},1\n" for one in dates)
-    assert claims_of(tmp_path, text, line="new", development="year", day=date(2022, 12, 31)).paid.part_oldest == part
+    paid = claims_of(tmp_path, text, line="new", development="year", day=date(2022, 12, 31)).paid
+    assert paid.part_oldest == ("2021" if part else None)

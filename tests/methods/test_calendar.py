@@ -228,14 +228,14 @@ def test_other_methods_say_that_they_need_whole_diagonals(name):
 
 
 def test_a_part_of_an_origin_stays_out_of_the_averages():
-    paid = replace(typed("10 45 50 50 / 40 90 100 / 40 90 / 40"), part_oldest=True)
+    paid = replace(typed("10 45 50 50 / 40 90 100 / 40 90 / 40"), part_oldest="1")
     for fit in (rl.chain_ladder(paid), glm(paid)):
         assert fit.by_origin == approx([0, 0, 10, 60])
     assert codes(rl.chain_ladder(paid))["part_origin"] == "note"
 
 
 def test_a_step_that_only_the_part_has_is_a_warning_until_it_is_selected():
-    paid = replace(typed("10 45 50 / 40 90 / 40"), part_oldest=True)
+    paid = replace(typed("10 45 50 / 40 90 / 40"), part_oldest="1")
     assert codes(rl.chain_ladder(paid))["part_origin_used"] == "warning"
     assert "part_origin_used" not in codes(rl.fit_pattern(paid, select={2: 1.05}))
 
@@ -249,7 +249,7 @@ def test_whole_years_leave_out_every_part_of_one():
     assert_allclose(Years.of([at_june]).table(at_june), [[2, 6, 10], [2, 6, NAN], [2, NAN, NAN]])
     assert_allclose(Years.of([at_june]).whole([at_june]), [[6, 10], [6, NAN]])
     assert_allclose(Years.of([SHORT]).whole([SHORT]), SHORT.earlier(1).values)
-    part = replace(WHOLE, part_oldest=True)
+    part = replace(WHOLE, part_oldest=WHOLE.origins[0])
     assert_allclose(Years.of([part]).whole([part]), WHOLE.values[1:, :-1])
 
 

@@ -23,6 +23,7 @@ from reserving_lib.exhibits.disclosures import Disclosures
 from reserving_lib.exhibits.summary import Summary
 from reserving_lib.report.archive.results import results_json
 from reserving_lib.valuation.book import Book
+from reserving_lib.valuation.methods import central
 from reserving_lib.valuation.validation import validate
 
 TRIANGLES = {
@@ -278,6 +279,19 @@ def test_a_running_origin_that_is_given_as_a_year_has_its_own_terms(tmp_path):
     lines = {"all": {"reinsurance": {"excess_of_loss": {"retention": {2022: 2000, 2023: 300}}}}}
     config = write_config(tmp_path, lines, data=data, valuation_date="2023-06-30", development="year")
     assert figures(config)["lines"]["all"]["net"]["by_origin"] == approx([0, 300 / 2 - 100])
+
+
+def test_a_whole_origin_is_not_taken_for_the_part_one_where_that_has_no_large_claim(tmp_path):
+    """The line begins in July 2019. Above the threshold, 2020 goes from 100 to 400 and 2021 from 100 to 200."""
+    months = [f"{2019 + month // 12}-{month % 12 + 1:02}-10" for month in range(6, 48)]
+    rows = [f"S{day},{day},{day},10" for day in months]
+    rows += [f"L{year},{year}-03-10,{year}-12-31,1100" for year in (2020, 2021, 2022)]
+    rows += ["L2020,2020-03-10,2021-12-31,300", "L2021,2021-03-10,2022-12-31,100"]
+    (tmp_path / "ledger.csv").write_text("\n".join(["claim,origin,period,paid", *rows]))
+    data = {"file": "ledger.csv", "columns": {name: name for name in ("claim", "origin", "period", "paid")}}
+    line = Book(write_config(tmp_path, {"all": {"large_claims": 1000}}, data=data, valuation_date="2022-12-31")).line()
+    assert line.paid.part_oldest == "2019"
+    assert central(line.parts["excess"], "chain_ladder").by_origin == approx([0, 0, 0, 100 * (600 / 200 - 1)])
 
 
 def test_a_net_reserve_above_the_gross_one_is_a_warning(tmp_path):

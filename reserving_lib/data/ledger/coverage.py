@@ -91,13 +91,13 @@ def _is_missing(counts: np.ndarray, start: int, stop: int, unit: int, *, summed:
     return bool(expected >= (least if around.all() else 30))
 
 
-def part_oldest(grid: Grid, used: Mask) -> Mask:
-    """By line: whether its first accident comes far later after its origin's start than its accidents are apart."""
+def part_oldest(grid: Grid, used: Mask) -> dict[int, str]:
+    """By line: its first origin, if the first accident comes far later after its start than accidents are apart."""
     origin, start = grid.moves.timing.origin, grid.origins[0].first.toordinal()
     seen = np.zeros((grid.shape[0], len(grid.origin_of) - start), bool)
     for at in blocks(used & grid.moves.moving):
         seen[grid.moves.line[at], origin.days[at] - start] = True
-    marks = np.zeros(len(seen), bool)
+    marks = {}
     for line in np.flatnonzero(seen.any(axis=1)):
         days = start + np.flatnonzero(seen[line])
         span, firsts = grid.origins[grid.origin_of[days[0]]], origin.starts(days)
@@ -108,5 +108,6 @@ def part_oldest(grid: Grid, used: Mask) -> Mask:
         months = np.unique(month_of(firsts))[:37]
         steps, missed = np.diff(months), months[0] - month_of(span.first.toordinal())
         regular = len(steps) >= 3 and (steps == steps[0]).all() and missed >= steps[0] and lead >= 28
-        marks[line] = sudden or regular
+        if sudden or regular:
+            marks[int(line)] = grid.labels[grid.origin_of[days[0]]]
     return marks

@@ -125,7 +125,7 @@ class Grid:
                 f"longer `{key}`, or a valuation date like those of the rows."
             )
 
-    def triangle(self, values: Array, *, part_oldest: bool) -> Triangle:
+    def triangle(self, values: Array, *, part_oldest: str | None) -> Triangle:
         return Triangle(
             values,
             self.labels,

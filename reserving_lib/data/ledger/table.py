@@ -110,7 +110,7 @@ def read_table(
         for n in np.flatnonzero(counts.any(axis=1)):
             if (empty := np.flatnonzero((counts[n] == 0) & (counts[n].cumsum() > 0))).size:
                 found[n].append(EMPTY_ORIGINS(origin=grid.labels[empty[0]], count=int(empty.size)))
-            totals = _triangle(grid, moves.lines[n], _totals(paid[n], unknown[0][n]), part_oldest=bool(parts[n]))
+            totals = _triangle(grid, moves.lines[n], _totals(paid[n], unknown[0][n]), part_oldest=parts.get(int(n)))
             incurred = None if case is None else _incurred(totals, _totals(paid[n] + case[n], unknown[1][n]), found[n])
             split = (known[0][n], known[1][n]) if known and incurred else None
             lines[moves.lines[n]] = Claims(totals, incurred, premiums[n], split, tuple(found[n]), readings)
@@ -125,7 +125,7 @@ def _totals(increments: Array, unknown: Mask) -> Array:
     return np.where(unknown, np.nan, rounded(totals, totals))
 
 
-def _triangle(grid: Grid, line: str, totals: Array, *, part_oldest: bool) -> Triangle:
+def _triangle(grid: Grid, line: str, totals: Array, *, part_oldest: str | None) -> Triangle:
     remedy = "Add the rows or, if a total that is absent has not changed, set `absent_balance: unchanged`."
     for row in np.flatnonzero(np.isnan(totals).all(axis=1)):
         raise InputError(f"origin {grid.labels[row]} of line {line} has no whole running total at any age. {remedy}")

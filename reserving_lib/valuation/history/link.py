@@ -118,7 +118,7 @@ class Link:
             reported.setdefault("recovered", today["recovered"])
         if ("recovered" in reported) != (
             "recovered" in today
-        ) or self.then.paid.part_oldest != self.history.paid.part_oldest:
+        ) or self.then.paid.part_origins.any() != self.history.paid.part_origins.any():
             return True
         return any(
             one.shape != reported[name].shape or _differ(reported[name], one).any() for name, one in today.items()

@@ -208,7 +208,7 @@ def _without_part_origin(then: Line, today: Line) -> dict[str, Factors]:
         ("factors", then.settings.factors, attrgetter("pattern")),
         ("incurred_factors", incurred_judgement(then.settings)[0], attrgetter("incurred_pattern")),
     ):
-        if then.paid.part_oldest and (before := attempt(pattern, then)) and (after := attempt(pattern, today)):
+        if then.paid.part_origins.any() and (before := attempt(pattern, then)) and (after := attempt(pattern, today)):
             steps = np.flatnonzero(before.used[before.triangle.part_origins].any(axis=0) & ~before.selected)
             select = tuple(Selection.model_construct(step=k + 1, value=after.factors[k]) for k in steps.tolist())
             found[key] = given.model_copy(update={"select": given.select + select})
