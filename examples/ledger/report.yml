@@ -38,6 +38,7 @@ lines:
       - {method: bornhuetter_ferguson_incurred, latest: 1, reason: Many claims are not yet reported}
     large_claims:
       threshold: 50000              # each claim's running total is split here
+      reason: A few large claims would distort the factors
       excess:
         booked: [{method: bornhuetter_ferguson_incurred, reason: Too few large claims for a chain ladder}]
     expenses: 0.04

@@ -65,10 +65,13 @@ class Comparison(Chapter):
             for method, title in titles.items()
             if (other := self._spread_from(method)) != method
         ]
-        if line.settings.expenses:
-            notes.append(_("Only the booked figure includes handling expenses."))
-        if line.settings.other_reserves or "recoveries" in line.parts:
-            notes.append(_("The percentages leave out recoveries and reserves valued elsewhere."))
+        if line.settings.expenses or line.settings.other_reserves or "recoveries" in line.parts:
+            notes.append(
+                _(
+                    "Only the booked figure includes any expenses, recoveries or reserves valued elsewhere, so the "
+                    "percentages leave them out."
+                )
+            )
         yield self.table(
             self.about_line(_("Reserve by method")),
             *columns,

@@ -32,6 +32,7 @@ from .line import GROUP_KINDS, Group, GroupKind, Line
 from .memory import Remembering, remembered
 from .methods import METHODS
 from .parts import rejudged
+from .provision import amount_of
 
 OWN_MARK = "reserving.txt"
 """`reserving init --notebooks` leaves this file in its folders, so that no other folder is run by mistake."""
@@ -40,6 +41,11 @@ JUDGEMENT_DROPPED = Notice(
     "judgement_dropped",
     "warning",
     "Some exclusions, selections or bookings belong to another valuation date, and were not applied.",
+)
+OTHERS_DROPPED = Notice(
+    "judgement_dropped",
+    "warning",
+    "Reserves valued elsewhere, {amount:money} in all, belong to another valuation date, and were left out.",
 )
 
 
@@ -143,7 +149,9 @@ class Book(Remembering):
         elsewhen = bool(day and (day != intended if intended else data.cut))
         pruned = rejudged(claims, settings, lambda part, given: _at_its_date(part, given, data, elsewhen=elsewhen))
         findings = tails_cut_short(pruned, data.claims, data.uncut, elsewhen=elsewhen) if data.cut else []
-        if pruned.model_dump() != settings.model_dump():
+        if pruned.other_reserves != settings.other_reserves:
+            findings.append(OTHERS_DROPPED(amount=sum(map(amount_of, settings.other_reserves))))
+        if pruned.model_dump(exclude={"other_reserves"}) != settings.model_dump(exclude={"other_reserves"}):
             findings.append(JUDGEMENT_DROPPED())
 
         def dated(triangle: Triangle) -> Triangle:

@@ -26,10 +26,10 @@ class Compared:
 
 
 def compared(line: Line, fit: Estimate) -> Compared:
-    """With the booked reserve before recoveries and without reserves valued elsewhere, since no method has those."""
+    """With what is booked for claims alone: no method has expenses, recoveries or reserves valued elsewhere."""
     chosen = booked(line)
     ibnr = line.ibnr(chosen.gross if fit is chosen else fit.by_origin)
-    reserve = chosen.reserve + float(chosen.recoveries.sum()) - chosen.other
+    reserve = float(chosen.gross.sum())
     return Compared(
         fit.reserve,
         share(fit.reserve - reserve, reserve),

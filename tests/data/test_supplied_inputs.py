@@ -81,8 +81,8 @@ def test_the_ledger_example_reads_at_each_year_end(year):
     for line in book.lines:
         assert line.paid.origins == tuple(map(str, range(2018, year + 1)))
         annuities_dropped = line.key == "motor" and year < 2025  # their amount belongs to the config's date
-        assert [finding.code for finding in line.claims.findings] == (
-            ["judgement_dropped"] if annuities_dropped else []
+        assert [(finding.code, finding.values) for finding in line.claims.findings] == (
+            [("judgement_dropped", {"amount": 250_000})] if annuities_dropped else []
         )
         assert len(line.claims.premium) == year - 2017
 

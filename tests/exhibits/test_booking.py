@@ -104,7 +104,7 @@ def test_the_methods_are_compared(config):
     table, prior = Table(page.methods()), page.estimate("mack_bootstrap_bf")
     assert not [label for label in table.labels if "Mack" in label or "bootstrap" in label]
     assert "Chain ladder: the error is that of Mack." in table.note
-    assert "Only the booked figure includes handling expenses" in table.note
+    assert "Only the booked figure includes any expenses" in table.note
     assert "expenses" not in Table(Comparison(config, "Home").methods()).note
     assert "Bornhuetter-Ferguson: the error is that of Mack bootstrap" in table.note
     for method, payments, error in (
@@ -116,7 +116,7 @@ def test_the_methods_are_compared(config):
     ):
         reserve, headers = payments.sum(), ("Reserve", "Against booked", "Standard error", "IBNR")
         claims = MOTOR.claims.sum() if error == "" else reserve
-        against = "" if error == "" else reserve / booked - 1
+        against = "" if error == "" else reserve / MOTOR.claims.sum() - 1
         assert [table.cell(method, header) for header in headers] == approx([reserve, against, error, claims - rbns])
         assert table.cell(method, "Discounted") == approx(MOTOR.value(payments))
     found = dict(zip(table.labels[:-1], table.column("Reserve"), strict=False))
