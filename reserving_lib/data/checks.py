@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..findings import Finding, Notice, Term, about
+from ..triangle import Array, Mask, Triangle
 from .claims import Claims
 from .premium import unearned_premium
 from .proportions import incurred_against_paid
-from .scale import out_of_scale
+from .scale import out_of_scale, standing_still
 
 NEGATIVE_INCREMENTS = Notice(
     "negative_increments",
@@ -48,6 +49,32 @@ NEGATIVE_CASE = Notice(
     "Incurred is below paid {count:at|in # cells, first at} origin {origin}, age {age}, which means a negative case "
     "reserve.",
 )
+NO_INCURRED = Notice(
+    "incurred_incomplete",
+    "warning",
+    "Origin {origin} has no incurred amount at its latest age{count:| and is one of # such origins}, so incurred "
+    "claims are not used. Add the amounts or, if a blank in a table means no change, set absent_balance to unchanged.",
+)
+PRIOR = Notice(
+    "prior_left_out",
+    "warning",
+    "In {file}, the origins before {origin} are lumped together, and are left out. The reserve holds nothing for them.",
+)
+
+
+def at_paid_ages(paid: Triangle, totals: Array, stated: Mask, findings: list[Finding]) -> Triangle | None:
+    """Incurred totals by origin and age, cut to the ages of `paid`, since a case reserve is the difference of the two.
+
+    An old origin that lacks its last payments passes for one that has ended, unless other amounts are `stated` there.
+    """
+    width = paid.shape[1]
+    if (stale := np.flatnonzero(stated[:, width:].any(axis=1))).size:
+        findings.append(STALE_ORIGIN(origin=paid.origins[stale[0]], count=stale.size))
+    totals = np.where(paid.future, np.nan, totals[:, :width])
+    if (lacking := np.flatnonzero(np.isnan(totals[np.arange(len(totals)), paid.ages]))).size:
+        findings.append(NO_INCURRED(origin=paid.origins[lacking[0]], count=int(lacking.size)))
+        return None
+    return paid.with_values(totals)
 
 
 def oddities(claims: Claims) -> Iterator[Finding]:
@@ -64,6 +91,7 @@ def oddities(claims: Claims) -> Iterator[Finding]:
     if paid.months[-1] > paid.calendar.origin:
         yield PAST_ORIGINS(origin=paid.origins[-1], age=int(paid.ages[-1]) + 1)
     yield from out_of_scale(paid, claims.premium)
+    yield from standing_still(paid)
     if claims.premium is not None:
         yield from unearned_premium(paid, claims.premium)
     if incurred:

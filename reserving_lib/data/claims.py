@@ -15,6 +15,7 @@ from ..findings import Finding, InputError, NotApplicable, Notice, Term
 from ..triangle import Array, Triangle
 
 STATED_UNITS = Notice("read_units", "note", "amounts stated in units of {units}")
+STATED_CENTS = Notice("read_units", "note", "amounts stated in hundredths of the currency")
 STATED_CURRENCY = Notice("read_currency", "note", "amounts stated in {currency}")
 """Details of a reading: what a title, a header or a symbol says of the amounts. They are compared with the config."""
 

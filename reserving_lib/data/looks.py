@@ -128,6 +128,28 @@ def like_totals(amounts: Array, measure: Measure) -> Strength:
     return Strength.SLIGHT
 
 
+def restart_of(cells: Array, per_year: int) -> int | None:
+    """Of payments by origin and calendar period: the first column to end a year, if they are for the year to date.
+
+    They then hardly ever fall within a year, and mostly do at its turn. One large payment a year rises too seldom,
+    and a season falls too little. Half-years cannot be told from a season.
+    """
+    if per_year < 4:
+        return None
+    cells = -cells if np.nansum(cells) < 0 else cells
+    before, after = cells[:, :-1], cells[:, 1:]
+    known, places = (before > 0) & (after > 0), np.arange(before.shape[1]) % per_year
+    pairs, falls, rises = (
+        np.bincount(places, (known & marks).sum(axis=0), per_year)
+        for marks in (True, after < 0.98 * before, after > before)
+    )
+    turn = int(falls.argmax())
+    within, fallen, risen = (counts.sum() - counts[turn] for counts in (pairs, falls, rises))
+    turns = known & (places == turn)
+    restarts = falls[turn] >= max(3, 0.6 * pairs[turn]) and after[turns].sum() < 0.35 * before[turns].sum()
+    return turn if restarts and risen >= max(8, 1.3 * within / (per_year - 1)) and fallen <= 0.05 * within else None
+
+
 def _like_changes(rows: _Rows) -> Strength:
     """Changes in case reserves are often negative, yet add up to balances that are not, and that run down."""
     later = np.nan_to_num(rows.values[:, 1:])

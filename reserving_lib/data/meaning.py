@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..findings import Finding, InputError, Notice
-from ..triangle import Array
+from ..triangle import Array, Triangle
 from .cells.text import Ambiguous
+from .cells.titles import CASE, INCURRED, role_of, says_running
 from .claims import Claims
-from .looks import Measure, Strength, like_flows, like_totals
+from .looks import Measure, Strength, like_flows, like_totals, restart_of
 
 if TYPE_CHECKING:
-    from .ledger.source import TableSource
+    from .ledger.source import Amount, TableSource
 
 MAYBE_INCREMENTS = Notice(
     "cumulative_assumed",
@@ -40,6 +41,13 @@ FILE_AS_FLOWS = Notice(
     "totals, the reserve is far too high: set cumulative to true. If they are not, give the file "
     "confirmed: [cumulative].",
 )
+FILE_FOR_THE_YEAR = Notice(
+    "year_to_date_assumed",
+    "serious",
+    "The amounts of {file} run up through each year and then begin again, as those for the year to date do. If so, "
+    "the reserve is wrong: give totals to date, or the amounts of single periods. If not, give the file "
+    "confirmed: [cumulative].",
+)
 COLUMN_AS_TOTALS = Notice(
     "cumulative_assumed",
     "warning",
@@ -51,6 +59,12 @@ COLUMN_AS_FLOWS = Notice(
     "warning",
     "The amounts mapped as {key} look like totals to date, but are added up as those of single periods. Map them as "
     "{other}, or confirm the mapping by setting data.cumulative to {confirmation}.",
+)
+HEADED_OTHERWISE = Notice(
+    "headed_otherwise",
+    "warning",
+    "The column {column} is mapped as {key}, but its header points to another kind of amount. Correct the mapping, or "
+    "confirm it by setting data.cumulative to {confirmation}.",
 )
 COLUMNS: dict[Measure, tuple[str, str]] = {
     "paid": ("paid_to_date", "paid"),
@@ -94,6 +108,14 @@ def doubts_on_kind(amounts: Array, *, cumulative: bool | None, role: str, file: 
     return [_graded(FILE_AS_FLOWS(file=file), strength)] if strength else []
 
 
+def doubts_on_years(amounts: Array, triangle: Triangle, file: str) -> list[Finding]:
+    """Of a wide file whose ages are shorter than a year. `amounts` are as the file has them."""
+    cells = np.zeros((len(amounts), triangle.last_diagonal + 1))
+    rows, ages = np.nonzero(triangle.known)
+    cells[rows, triangle.diagonals[rows, ages]] = amounts[rows, ages]
+    return [] if restart_of(cells, triangle.periods_per_year) is None else [FILE_FOR_THE_YEAR(file=file)]
+
+
 def doubts_on_columns(lines: Mapping[str, Claims], source: TableSource) -> Iterator[tuple[str, Finding]]:
     """Of a table, by line. One mapping serves all its lines, so they are heard together."""
     running = source.columns.paid_to_date is not None
@@ -122,8 +144,20 @@ def doubts_on_columns(lines: Mapping[str, Claims], source: TableSource) -> Itera
                     f"the amounts mapped as `{key}` look like {look}. Map that column as `{other}` or, if the mapping "
                     f"is right, confirm it with `cumulative: {confirmation}` under `data`.{balances}"
                 )
+            if column := _headed_otherwise(source.columns.amounts[key], measure, totals=totals):
+                headed = HEADED_OTHERWISE(column=column, key=key, confirmation=confirmation)
+                yield from ((line, headed) for line in given if line not in doubted)
             finding = (COLUMN_AS_TOTALS if totals else COLUMN_AS_FLOWS)(key=key, other=other, confirmation=confirmation)
             yield from ((line, _graded(finding, strength)) for line, strength in doubted.items())
+
+
+def _headed_otherwise(parts: tuple[Amount, ...], measure: Measure, *, totals: bool) -> str | None:
+    """A header that says totals over flows, or reserves over payments. One of several parts may be anything."""
+    if len(parts) > 1 or parts[0].where or parts[0].year_to_date is not None:
+        return None
+    header = parts[0].column
+    unpaid = measure == "paid" and role_of([header]) in (INCURRED, CASE)
+    return header if unpaid or (not totals and says_running(header)) else None
 
 
 def _vote(amounts: Mapping[str, Array], measure: Measure, *, totals: bool) -> tuple[dict[str, Strength], bool]:

@@ -82,7 +82,7 @@ def _out_of_scale(paid: Triangle, case: Array) -> bool:
     if cells.sum() < 5:
         return False
     overall, typical = held[cells].sum() / spent[cells].sum(), np.median(held[cells] / spent[cells])
-    return bool(max(overall, typical) < 0.02 or min(overall, typical) * lag / paid.periods_per_year > 100)
+    return bool(max(overall, typical) < 0.05 or min(overall, typical) * lag / paid.periods_per_year > 100)
 
 
 def _never_released(paid: Triangle, incurred: Triangle, oldest: int) -> Finding | None:
@@ -111,7 +111,7 @@ def net_against_gross(net: Claims, gross: Claims) -> Iterator[Finding]:
         share = float(kept.latest.sum() / whole.latest.sum())
         above = (whole.values > 0) & (kept.values > 1.01 * whole.values)
         excess = (kept.latest - whole.latest)[above[np.arange(len(above)), whole.ages]].sum()
-        if share and share < 0.003:
+        if share and share < 0.0099:  # a fronting insurer may keep 1%
             yield from about(subject, [NET_SCALE(share=share)])
         elif above.any() and (excess > 0.005 * whole.latest.sum() or above.sum() > 0.25 * whole.known.sum()):
             yield from about(subject, [NET_ABOVE_GROSS(**whole.first(above))])

@@ -29,6 +29,12 @@ NEAR_ZERO = Notice(
     "that follow, the first at} origin {origin}, age {age}. Link ratios from {count:it|them} inflate Mack's error and "
     "the Mack bootstrap. Enter 0 where nothing is meant.",
 )
+STANDS_STILL = Notice(
+    "latest_diagonal_still",
+    "warning",
+    "No older origin has paid anything in the latest period, though those before did at the same ages. Check that "
+    "the latest diagonal is complete, and is not a copy of the one before.",
+)
 PEERS = 12
 """A latest amount is compared with up to so many of the origins before it."""
 FAR = 4.0
@@ -45,6 +51,15 @@ def out_of_scale(triangle: Triangle, premium: Array | None) -> Iterator[Finding]
         yield OUT_OF_LINE(**place, amount=float(triangle.latest[row]), usual=odd[row], count=len(odd))
     if (tiny := _near_zero(triangle)).any():
         yield NEAR_ZERO(**triangle.first(tiny))
+
+
+def standing_still(paid: Triangle) -> Iterator[Finding]:
+    """It takes three ages at which each of the three origins before has paid."""
+    increments, (rows, ages) = paid.increments, np.nonzero(paid.known & (paid.diagonals == paid.last_diagonal))
+    older = [(row, age) for row, age in zip(rows[:-1], ages[:-1], strict=True) if age]
+    usual = sum(row >= 3 and (increments[row - 3 : row, age] > 0).all() for row, age in older)
+    if usual >= 3 and all(abs(increments[cell]) <= 1e-9 * abs(paid.values[cell]) for cell in older):
+        yield STANDS_STILL()
 
 
 def is_negative(triangle: Triangle) -> bool:

@@ -16,6 +16,12 @@ OTHER_UNITS = Notice(
     "{file} states its amounts in units of {stated:.0f}, but the report takes them in units of {units:.0f}. Set "
     "units to match, and give all files in the same units.",
 )
+IN_CENTS = Notice(
+    "units_differ",
+    "warning",
+    "{file} states its amounts in hundredths of the currency, such as cents, so the report's figures are too high. "
+    "Divide the amounts by 100 or, if all files are in hundredths, set units to 0.01.",
+)
 OTHER_CURRENCY = Notice(
     "currency_differs",
     "warning",
@@ -38,8 +44,9 @@ def against_config(
     units *= written.get("units", 1)
     code = written.get("currency") or (currency.upper() if currency and re.fullmatch("[A-Za-z]{3}", currency) else None)
     for detail in reading.details:
-        if detail.code == STATED_UNITS.code and detail.values["units"] != units:
-            yield OTHER_UNITS(file=reading.source, stated=detail.values["units"], units=units)
+        if detail.code == STATED_UNITS.code and (size := detail.values["units"]) != units:
+            file = reading.source
+            yield OTHER_UNITS(file=file, stated=size, units=units) if size > 1 else IN_CENTS(file=file)
     for found in stated_currencies([reading]):
         if code and not any(_may_be(found, other.upper()) for other in (code, *converted)):
             yield OTHER_CURRENCY(file=reading.source, stated=found, currency=currency)

@@ -35,6 +35,7 @@ class Amount:
     typed: Column | None = None
     types: list[str] = field(default_factory=list)
     sign: int = 1
+    year_to_date: bool = False
 
     @property
     def name(self) -> str:
@@ -67,6 +68,7 @@ class Amount:
     def setting(self) -> str | Fields:
         more: Fields = {"where": {self.typed.header: self.types}} if self.typed else {}
         more |= {"sign": -1} if self.sign < 0 else {}
+        more |= {"year_to_date": True} if self.year_to_date else {}
         return {"column": self.column.header} | more if more else self.column.header
 
 

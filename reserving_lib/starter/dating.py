@@ -13,9 +13,9 @@ from ..dates import add_months, ends_month, whole_months
 from ..triangle import Triangle
 from .axes import Axes, is_ledger, months_of, other_periods, parts_of_year, years_of
 from .draft import Draft, Fields, listed, quoted, setting
-from .headers import ACCIDENT, YEAR_TO_DATE, says
+from .headers import ACCIDENT, says
 from .pairing import Table
-from .sample import Column, Page
+from .sample import Page
 
 
 def ask_about_dates(draft: Draft, page: Page, axes: Axes) -> None:
@@ -44,22 +44,6 @@ def _short_last_year(draft: Draft, page: Page, axes: Axes) -> None:
                 day, reason = add_months(end, (last - parts) * 12 // parts), f"from column {quoted(column.header)}"
     if day and ends_month(day) and 0 < (end - day).days < 365:
         draft.fields["data"]["ends_on"], draft.guesses["data", "ends_on"] = day, reason
-
-
-def year_end_rows(draft: Draft, free: list[Column], axes: Axes) -> dict[Column, list[str]]:
-    """Amounts for the year to date repeat those of the earlier quarters, so only each year's last are kept."""
-    period = axes.get("period")
-    column = next((one for one in free if one.is_numeric and says(YEAR_TO_DATE, one.header)), None)
-    if not (column and period and period.is_dated and 0 < months_of(period) < 12):
-        return {}
-    spans = {text: span for text, span in zip(period.texts, period.spans, strict=True) if span}
-    kept = [text for text, span in spans.items() if span.last.month == 12 or span == max(spans.values())]
-    draft.ask(
-        f"The amounts of {quoted(column.header)} are for the year to date. Does that year end in December?",
-        "If not, list the periods that end it, and the latest one, under `data.where`.",
-        assumed=f"Column {quoted(column.header)} begins again each January, so only each year's last rows count.",
-    )
-    return {period: kept}
 
 
 def _opening_months(draft: Draft, axes: Axes) -> None:

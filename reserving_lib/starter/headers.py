@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 
 from ..data.cells.text import folded
-from ..data.cells.titles import says_increments
+from ..data.cells.titles import says_increments, says_year_to_date
 from ..data.ledger.unmapped import BASES, KINDS
 
 TIME = r"dat[aeu]|\bdt\b|\bday|year|\byr\b|quarter|\bqtr\b|\bq\b|month|period|\brok|kwartal|miesiac|okres|ctvrtl|mesic"
@@ -29,7 +29,6 @@ STATUS = r"status|^stav( skody| pu)?$|^state$"
 LINE = r"\blob\b|\bline\b|class|segment|produ[ck]t|portfolio|linia|grupa|rodzaj ubezp|odvetvi|druh|triangle|^book$"
 LINE_NAMES = r"\b(motor|auto|mtpl|gtpl|casco|property|liability|marine|fire|home|household|oc|ac|pov|hav|majetek"
 LINE_NAMES += r"|odpovednost|majatek|majatkowe|komunikacyjne)\b"
-VERSION = r"scenari|version|vintage|wersja|wariant|scenar|verze|varianta|simulation"
 COMPANY = r"compan|insurer|entity|^gr ?(name|code)$|spolka|zaklad ubezp|towarzystwo|pojistovna|spolecnost"
 MONEY = r"amount|\bamt\b|value|\bloss|claims|\bsum|cumul|increm|kwota|wartosc|castka|hodnota"
 
@@ -54,7 +53,6 @@ AMOUNTS = {
 """Kinds of amount. A name takes the first that it matches, so `Paid severity` is no payment."""
 TOTALS = r"\bcum|to date|\b[ip]td\b|running|balance|narast|kumul|saldo|\bsta[nv]\b|zustatek"
 FLOWS = r"\bincr\b|change|movement|\bmvt\b|delta|release|increase|decrease|zmian|zmena|pohyb|tvorba|rozpust|rozwiaz"
-YEAR_TO_DATE = r"\bytd\b|year to date|od poczatku roku|od (za|po)catku roku"
 
 
 def words_of(name: str) -> str:
@@ -90,6 +88,6 @@ def basis_of(name: str) -> str | None:
 
 
 def says_totals(name: str) -> bool | None:
-    if says_increments([words_of(name)]) or says(f"{FLOWS}|{YEAR_TO_DATE}", name):
+    if says_increments([words_of(name)]) or says(FLOWS, name) or says_year_to_date(name):
         return False
     return True if says(TOTALS, name) else None

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..data.cells.titles import says_year_to_date
+from ..data.ledger.source import PER_PERIOD
 from ..data.looks import Measure
 from ..data.meaning import COLUMNS
 from ..triangle import Mask
@@ -45,7 +47,23 @@ class Measures:
         premiums = self._of("premium")
         if premiums and "claim" not in self.axes and months_of(self.axes["origin"]):
             self.mapped["premium"] = [max(premiums, key=lambda one: says("earn|zarob|zaslouz", one.name)).positive()]
+        self._mark_year_to_date()
         return self.mapped
+
+    def _are_year_to_date(self, parts: list[Amount]) -> bool:
+        """In rows of whole years they are those years' own."""
+        period = self.axes.get("period")
+        return bool(period and months_of(period) < 12 and all(says_year_to_date(one.name) for one in parts))
+
+    def _mark_year_to_date(self) -> None:
+        for key, parts in self.mapped.items():
+            if key in PER_PERIOD and self._are_year_to_date(parts):
+                self.mapped[key] = [replace(one, year_to_date=True) for one in parts]
+                self.draft.ask(
+                    f"The amounts of {parts[0].told} are for the year to date. Does that year end in December?",
+                    f"If not, write its last month under `data`, as in {setting('year_end', 3)}.",
+                    assumed=f"Column {quoted(parts[0].column.header)} begins again each January.",
+                )
 
     def _of(self, *kinds: str | None) -> list[Amount]:
         return [one for one in self.amounts if one.kind in kinds]
@@ -60,6 +78,8 @@ class Measures:
         return sorted((one for one in amounts if one.basis != "gross"), key=lambda one: one.basis != "net")
 
     def _verdict(self, measure: Measure, parts: list[Amount], paid: Verdict | None = None) -> Verdict:
+        if measure == "paid" and self._are_year_to_date(parts):
+            return Verdict(False, True)
         values = np.where(self.rows, added(parts), np.nan)
         named = next((said for one in parts if (said := says_totals(one.name)) is not None), None)
         return table_verdict(values, self.axes, measure, named, paid)

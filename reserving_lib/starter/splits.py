@@ -9,7 +9,7 @@ import numpy as np
 from ..data.cells.periods import counter
 from ..data.cells.text import folded
 from ..data.ledger.exchange import currency_code
-from ..data.ledger.unmapped import CURRENCIES, CURRENCY_HEADER, HARMLESS_HEADER
+from ..data.ledger.unmapped import CURRENCIES, CURRENCY_HEADER, HARMLESS_HEADER, VERSION
 from ..data.limits import LINES
 from ..triangle import Array, Mask
 from . import headers
@@ -56,7 +56,7 @@ def chosen_rows(draft: Draft, free: list[Column], axes: Axes) -> Where:
             where[column] = [text for text, basis in bases.items() if basis == kept]
             if kept == "net":
                 draft.fields["basis"], draft.guesses["basis",] = "net", "the rows are net of reinsurance"
-        elif says(headers.VERSION, column.header) and len(column.given) > 1:
+        elif says(VERSION, column.header) and len(column.given) > 1:
             if "line" in axes:
                 where[column] = column.given[:1]
             axes.setdefault("line", column)

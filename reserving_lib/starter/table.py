@@ -12,14 +12,15 @@ from ..data.claims import Claims
 from ..data.ledger.grid import YEARLY_ROWS
 from ..data.ledger.source import Columns
 from ..data.ledger.table import read_table
+from ..data.ledger.unmapped import VERSION
 from ..data.meaning import doubts_on_columns
 from ..data.sums import made_of
 from ..dates import ends_month
 from ..findings import InputError
-from . import headers, splits
+from . import splits
 from .amounts import Amount, added, by_type, converted, currency_of, offered, setting_of, type_column
 from .axes import Axes, is_ledger
-from .dating import ask_about_dates, end_with_month, grain_of, needs_quarters, year_end_rows
+from .dating import ask_about_dates, end_with_month, grain_of, needs_quarters
 from .draft import Draft, Fields, listed, quoted, setting
 from .headers import says
 from .measures import Measures
@@ -88,7 +89,7 @@ def _map_columns(draft: Draft, page: Page, axes: Axes) -> tuple[set[str], Fields
     typed, currency = taken(type_column(free)), taken(splits.currency_column(free))
     if line := taken(splits.line_column(free)):
         axes["line"] = line
-    where = splits.chosen_rows(draft, free, axes) | year_end_rows(draft, free, axes)
+    where = splits.chosen_rows(draft, free, axes)
     free = [one for one in free if one not in (*where, *axes.values())]
     rows, amounts = splits.rows_of(where, len(axes["origin"].codes)), offered(page, free, axes["origin"])
     amounts = converted(amounts) if currency else amounts
@@ -178,7 +179,7 @@ def _try(draft: Draft, axes: Axes, rates: Fields) -> dict[str, Claims]:
         lines = {key: one for key, one in lines.items() if key not in totals}
         data.setdefault("where", {})[axes["line"].header] = list(lines)
         draft.left_out += [f"line {quoted(key)}, which is the sum of other lines" for key in totals]
-    if not any(says(headers.VERSION, one.header) for one in axes.values()):
+    if not any(says(VERSION, one.header) for one in axes.values()):
         draft.fields["lines"] = {key: {} for key in lines} if "line" in axes else {}
         draft.remarks += (
             [] if "line" in axes else ["The table has one line, `all`. Its judgement goes under `lines.all`."]

@@ -4,12 +4,12 @@ from functools import cache
 
 import numpy as np
 import pytest
-from data.noisy import CALENDARS, noisy
+from data.noisy import CALENDARS, doubts, noisy
 from pytest import approx
 from support import AWKWARD, clrd, incurred_like
 
 from benchmarks import guards
-from benchmarks.layouts import FLOWS, LAYOUTS, write
+from benchmarks.layouts import FLOWS, LAYOUTS, amounts, write
 from reserving_lib import chain_ladder
 from reserving_lib.data.claims import Claims
 from reserving_lib.findings import attempt
@@ -70,6 +70,35 @@ def test_a_hole_in_paid_leaves_incurred_known(tmp_path):
     holed = Claims(claims.paid.with_values(values), claims.incurred, claims.premium)
     assert_alike(holed, tmp_path, ("wide totals", "long totals"))
     np.testing.assert_allclose(reading(tmp_path / "report.yml")[0]["incurred"], claims.incurred.values)
+
+
+@pytest.mark.parametrize("row", [0, 2])
+@pytest.mark.parametrize(
+    ("key", "layouts", "code"),
+    [
+        ("paid_to_date", ("wide totals", "long totals"), "stale_origin"),
+        ("paid_to_date", ("wide case reserves", "long case reserves"), "stale_origin"),
+        ("incurred_to_date", ("wide totals", "long totals"), "incurred_incomplete"),
+    ],
+)
+def test_a_latest_cell_is_missing_in_one_measure(row, key, layouts, code, tmp_path, monkeypatch):
+    claims = noisy(months=60)
+
+    def holed(claims, name):
+        values = amounts(claims, name).copy()
+        values[row, 4 - row] *= np.nan if name == key else 1
+        return values
+
+    monkeypatch.setattr("benchmarks.layouts.amounts", holed)
+    for layout in layouts:
+        config = write(tmp_path, {"A": claims}, LAYOUTS[layout])
+        line, age = Book(config).line(), 4 - row - (key == "paid_to_date")
+        assert (list(doubts(config)), doubts(config)[code].origin) == ([code], str(1988 + row))
+        assert line.paid.latest[row] == claims.paid.values[row, age]
+        if key == "paid_to_date":
+            assert line.incurred.latest[row] == claims.incurred.values[row, age]
+        else:
+            assert line.claims.incurred is None
 
 
 @pytest.mark.parametrize("name", PADDED)

@@ -264,3 +264,34 @@ def test_check_does_not_pass_data_with_a_serious_finding(tmp_path, capsys):
     for sign, verdict in ((1, "The data can be used."), (-1, "Do not rely on the figures")):
         print_check(Book(write(tmp_path, {"A": scaled(Claims(BOOK.paid), sign)}, LAYOUTS["wide totals"])))
         assert verdict in capsys.readouterr().out
+
+
+@every_calendar
+def test_a_latest_diagonal_that_was_copied_from_the_one_before(calendar):
+    paid = noisy(**calendar).paid
+    values, rows = paid.values.copy(), np.flatnonzero(paid.ages)
+    values[rows, paid.ages[rows]] = values[rows, paid.ages[rows] - 1]
+    assert "latest_diagonal_still" in found(Claims(paid.with_values(values)))
+
+
+@pytest.mark.parametrize(("share", "codes"), [(0.7 / 100, ["net_out_of_scale"]), (0.01, [])])
+def test_gross_claims_in_cents_are_told_from_a_small_retention(share, codes):
+    assert sorted({one.code for one in net_against_gross(scaled(BOOK, share), BOOK)}) == codes
+
+
+@pytest.mark.parametrize(
+    ("name", "above", "below"),
+    [("paid", "Paid claims in cents\n", ""), ("paid_000s", "", ""), ("paid", "", "\nSource: ledger; EUR thousands\n")],
+)
+def test_units_around_a_wide_triangle(tmp_path, name, above, below):
+    (tmp_path / f"{name}.csv").write_text(f"{above}origin,1,2\n2021,10,14\n2022,12,\n{below}", encoding="utf-8")
+    (tmp_path / "r.yml").write_text(f"lines: {{A: {{paid: {name}.csv}}}}", encoding="utf-8")
+    assert list(doubts(tmp_path / "r.yml")) == ["units_differ"]
+
+
+def test_payments_in_cents_beside_case_reserves_that_are_not():
+    """These reserves last three years, and so a hundredth of them is 0.03 of the next year's payments."""
+    paid = BOOK.paid
+    case = 3 * np.nan_to_num(np.diff(paid.values, append=np.nan))
+    assert "incurred_out_of_scale" not in found(Claims(paid, paid.with_values(paid.values + case)))
+    assert "incurred_out_of_scale" in found(Claims(paid, paid.with_values(paid.values + case / 100)))

@@ -162,3 +162,32 @@ def test_recoveries_that_look_like_totals(tmp_path):
     columns = {"paid_to_date": ["paid_to_date", {"column": "back", "sign": -1}]}
     claims = claims_of(tmp_path, f"{HEAD},back\n{long(FULL, ',1')}", columns=columns)
     assert_values(claims.paid, "9 29 34 35 / 11 35 39 / 13 40 / 14")
+
+
+@pytest.mark.parametrize("absent", ["unchanged", "zero"])
+def test_the_total_of_an_absent_region_stands(tmp_path, absent):
+    text = f"{HEAD},region\n{long(FULL, ',N')}{long('1 2 / 1 2 3 / 1 / 1', ',S')}"
+    claims = claims_of(tmp_path, text, absent_balance=absent)
+    assert_values(claims.paid, "11 32 37 38 / 13 38 43 / 15 42 / 16")
+    assert codes(claims) == set()
+    coded = text.replace(",N", ",1").replace(",S", ",2")
+    assert codes(claims_of(tmp_path, coded, absent_balance=absent)) == {"parts_absent"}
+
+
+@pytest.mark.parametrize(("absent", "incurred"), [("unchanged", [19, 17]), ("zero", [19, 10])])
+def test_the_case_reserve_of_an_absent_region(tmp_path, absent, incurred):
+    rows = "2020,2020,1,9,N 2020,2020,2,7,S 2020,2021,3,4,N 2021,2021,1,1,N 2021,2021,1,1,S 2020,2022,0,4,N"
+    text = "\n".join(["origin,period,paid,case_reserve,region", *rows.split()])
+    assert claims_of(tmp_path, text, absent_balance=absent).incurred.values[0, :2].tolist() == incurred
+
+
+def test_a_remark_that_changes_with_the_date_is_no_region(tmp_path):
+    text = f"{HEAD},remark\n{long('10 / 12 / 14', ',first')}2020,2021,30,later\n2021,2022,36,later\n"
+    assert_values(claims_of(tmp_path, text, absent_balance="unchanged").paid, "10 30 / 12 36 / 14")
+
+
+def test_a_blank_for_the_newest_origins_case_reserve(tmp_path):
+    text = f"{HEAD},case_reserve\n{long(FULL, ',5')}".replace("15,5", "15,")
+    assert codes(claims_of(tmp_path, text)) == {"newest_reserve_blank"}
+    assert codes(claims_of(tmp_path, text, absent_balance="zero")) == set()
+    assert codes(claims_of(tmp_path, text.replace("15,", "15,0"))) == set()

@@ -12,6 +12,7 @@ CORRECTIONS: dict[str, list[str]] = {
     "Whole years in the own sigma": [],
     "Steps of the movement": ["*.movement.*.experience", "*.movement.*.assumptions"],
     "Unknown totals": [],
+    "Absent regions": [],
     "Totals counted twice": [],
     "Ages and dates of a file": [],
     "Misread cells": [],

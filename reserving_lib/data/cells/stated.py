@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from ...findings import Finding
-from ..claims import STATED_CURRENCY, STATED_UNITS
+from ..claims import STATED_CENTS, STATED_CURRENCY, STATED_UNITS
 from .numbers import CODES
 from .text import Cell, label, unaccented
 
@@ -22,7 +22,13 @@ MILLIONS = (
     rf"\bm(?:{CODES}|kc)\b|\bm ?[€£$]|{MONEY} ?['’]?mm?\b",
 )
 BILLIONS = (rf"\b(billions?|bn|mld|miliard(y|ach)?)\b|{MONEY}bn\b",)
-UNITS = {1000: "|".join(THOUSANDS), 1_000_000: "|".join(MILLIONS), 1_000_000_000: "|".join(BILLIONS)}
+CENTS = (
+    r"(?<![\d,.] )(?<!per )\b((euro)?cents|pence|grosz(e|y|ach)|centach|haler(e|u|ich)|centech|minor units?)\b",
+    r"\bin cent\b|\bw gr\b|\bv hal\b|[(\[](cent|gr|hal)\.?[)\]]|\b(amount|amt|paid) (cent|minor)$",
+)
+UNITS = {
+    size: "|".join(words) for size, words in ((0.01, CENTS), (10**3, THOUSANDS), (10**6, MILLIONS), (10**9, BILLIONS))
+}
 A_SUM = re.compile(
     rf"(?<![\d/.-])(?!(?:19|20)\d\d\b)[1-9]\d*(?:[.,]\d+)? ?(?:thous|t[iy]s|m[iln]|b[in]|[km] ?{MONEY})\w*"
 )
@@ -46,11 +52,12 @@ def stated(texts: Iterable[Cell], symbol: str | None = None, *, sheet: Iterable[
 
 
 def _named(texts: Iterable[Cell], symbol: str | None) -> tuple[Finding, ...]:
-    plain = [unaccented(label(text)).replace("_", " ") for text in texts if isinstance(text, str)]
+    spaced = (re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", label(text)) for text in texts if isinstance(text, str))
+    plain = [unaccented(text).replace("_", " ") for text in spaced]
     units = {size for size, pattern in UNITS.items() for text in plain if re.search(pattern, A_SUM.sub(" ", text))}
     currencies = {code for code, pattern in NAMES.items() for text in plain if re.search(pattern, text)}
     currencies |= {code.upper() for text in plain for code in re.findall(rf"\b[kmt]?({CODES})(?![a-z])", text)}
     shared = {sign for text in plain for sign in re.findall(r"\$|\bkr\b", text)}
     currencies = {symbol} if symbol else currencies or shared
-    details = [STATED_UNITS(units=units.pop())] if len(units) == 1 else []
+    details = [(STATED_UNITS if size > 1 else STATED_CENTS)(units=size) for size in units] if len(units) == 1 else []
     return (*details, STATED_CURRENCY(currency=currencies.pop())) if len(currencies) == 1 else tuple(details)

@@ -33,6 +33,8 @@ ASIDE = re.compile(
 """An axis, or what the amounts leave out."""
 INCREMENTS = r"incremental|increments|non ?cumulative|nie ?s?kumul\w+|przyrost\w*|ne ?kumul\w+|inkrement\w+|prirust\w+"
 TOTALS = r"cumulative|cumulated|s?kumul\w+|narastajaco"
+RUNNING = rf"{TOTALS}|cum|(?<!month )to date|[iq]td|rolling|trailing|[lt]tm|last (12|twelve) months"
+YEAR_TO_DATE = r"ytd|year to date|od poczatku roku|od (za|po)catku roku|narastajaco w roku"
 AFTER_CESSION = r"after reinsurance|po reasekuracji|po zajisteni|udziale? wlasny\w*|vlastni vrub"
 BEFORE_CESSION = r"before reinsurance|przed reasekuracja|pred zajistenim"
 NET = rf"net(?! of (salvage|recov|subrog))|netto|cist[aey]|{AFTER_CESSION}"
@@ -40,7 +42,7 @@ GROSS = rf"gross|brutto|hrub[aey]|{BEFORE_CESSION}"
 AS_AT = re.compile(r"\b(?:as at|as of|valued at|valuation date|stan na(?: dzien)?|na dzien|k|ke dni|k datu):? (.{6,})")
 NOTE = re.compile(
     r"\W*(all |amounts|figures|values|in |units?\b|currency|kwoty|dane|w |waluta|castky|udaje|v |mena"
-    rf"|({CODES})?\W*(000|t[iy]s|thous|mil|mln|[km]\b))"
+    rf"|source|zrodlo|zdroj|({CODES})?\W*(000|t[iy]s|thous|mil|mln|[km]\b))"
 )
 
 
@@ -70,6 +72,20 @@ def _either(titles: Iterable[str], yes: str, no: str) -> bool | None:
 
 def says_increments(titles: Iterable[str]) -> bool | None:
     return _either(titles, INCREMENTS, TOTALS)
+
+
+def says_year_to_date(header: str) -> bool:
+    return _says(YEAR_TO_DATE, folded(_spaced(header)))
+
+
+def says_running(header: str) -> bool:
+    """Whether a row repeats what earlier rows hold: `Paid to date`, `Paid QTD`."""
+    words = folded(_spaced(header))
+    return _says(RUNNING, words) and not _says(rf"{INCREMENTS}|{YEAR_TO_DATE}|change|movement|zmian\w*|zmena", words)
+
+
+def _spaced(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
 
 
 def says_net(titles: Iterable[str]) -> bool | None:

@@ -16,6 +16,7 @@ from .source import AMOUNTS, FLOWS, FURTHER, TOTALS, TableSource
 
 NOT_WANTED = Tally("Left out: not selected", 0)
 NO_AMOUNTS = Tally("Left out: no amounts", 0)
+OTHER_ORIGINS = Tally("Left out: other origins", 0)
 SUMS = Tally("Left out: totals", 0)
 NOT_AVAILABLE = Notice("amount_not_available", "warning", "Some amounts are given as {text}, and are taken as empty.")
 

@@ -8,6 +8,7 @@ from ...findings import Finding, InputError, Term
 from ...triangle import Mask
 from ..cells.stated import stated
 from ..claims import STATED_CURRENCY, STATED_UNITS, Reading, Tally
+from .clutter import OTHER_ORIGINS
 from .extract import Part
 from .movements import Movements
 from .source import MONEY, TableSource
@@ -48,16 +49,12 @@ def _tallies(moves: Movements, part: Part, used: Mask, later: Mask) -> tuple[Tal
         return int(rows.sum()), float(paid.sum(where=rows))
 
     merged: dict[str, Tally] = {}
-    for one in part.left_out:
+    late = Tally("Left out: after the valuation date", *tallied(later))
+    for one in (*part.left_out, late, Tally(OTHER_ORIGINS.label, *tallied(~used & ~later))):
         before = merged.get(one.label, Tally(one.label, 0))
         amount = None if one.amount is None else one.amount + (before.amount or 0)
         merged[one.label] = Tally(one.label, before.rows + one.rows, amount)
-    left_out = [
-        *merged.values(),
-        Tally("Left out: after the valuation date", *tallied(later)),
-        Tally("Left out: other origins", *tallied(~used & ~later)),
-    ]
-    parts = [Tally("Used", *tallied(used)), *(one for one in left_out if one.rows)]
+    parts = [Tally("Used", *tallied(used)), *(one for one in merged.values() if one.rows)]
     read = Tally("Rows and payments read", sum(one.rows for one in parts), sum(one.amount or 0.0 for one in parts))
     if moves.recovered is None:
         return read, *parts

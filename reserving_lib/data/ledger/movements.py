@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from ...findings import Finding, InputError, Notice
 from ...triangle import Array, Mask
 from .. import limits
+from ..cells.labels import is_prior
 from ..cells.text import folded
 from ..claims import Measure
 from ..files.sheet import located
 from ..files.stream import Progress
 from .balances import Balances, to_flows
-from .clutter import remove_clutter
+from .clutter import OTHER_ORIGINS, remove_clutter
 from .columns import Hashes
 from .exchange import convert, require_rates
 from .extract import Extract, Part
@@ -53,6 +54,8 @@ class Movements:
     premium: Array | None
     balances: Balances
     parts: list[Part]
+    lumped: set[str]
+    """The lines whose older origins were given as one, and left out."""
     details: list[Finding]
     findings: list[Finding]
 
@@ -81,6 +84,7 @@ def read_movements(
     with located(place_of_table(source)):
         convert(extract, source)
         remove_clutter(extract, source)
+        lumped = _leave_out_prior(extract)
         examine_unmapped(extract, source)
         require_rates(extract, source, currency)
         timing = read_timing(extract, source, day, own_ages=own_ages)
@@ -116,9 +120,24 @@ def read_movements(
             premium=arrays.get("premium"),
             balances=balances,
             parts=extract.parts,
+            lumped=lumped,
             details=details,
             findings=findings,
         )
+
+
+def _leave_out_prior(extract: Extract) -> set[str]:
+    """Rows of an origin such as `Prior` have no age. Gives the lines that lose amounts with them."""
+    prior = extract.where("origin", [is_prior(text) for text in extract.texts["origin"]])
+    if prior.all() or not prior.any():
+        return set()
+    lost, names = prior & extract.with_claims(), extract.texts.get("line", [ONE_LINE])
+    codes = extract.arrays.get("line", np.zeros(len(lost), np.int8))
+    lumped = {line_name(names[code]) for code in np.unique(codes[lost])}
+    extract.leave_out(prior, OTHER_ORIGINS)
+    if bare := lumped - {line_name(names[code]) for code in np.unique(codes[~prior])}:
+        raise InputError(f"line {min(bare)} has only origins that are lumped together. Leave it out with `where`.")
+    return lumped
 
 
 def _lines(extract: Extract, source: TableSource) -> tuple[list[str], NDArray[np.int16]]:
@@ -131,7 +150,7 @@ def _lines(extract: Extract, source: TableSource) -> tuple[list[str], NDArray[np
             f"row {extract.row(codes == code)[1]}, column {source.columns.line}: no line is named. Add it."
         )
     counts = np.bincount(codes)
-    spellings = {_line_name(texts[code]): texts[code] for code in sorted(texts, key=lambda code: counts[code])}
+    spellings = {line_name(texts[code]): texts[code] for code in sorted(texts, key=lambda code: counts[code])}
     if len(spellings) > limits.LINES:
         raise InputError(
             f"column {source.columns.line} names {len(spellings)} lines, and the limit is {limits.LINES}. "
@@ -139,11 +158,11 @@ def _lines(extract: Extract, source: TableSource) -> tuple[list[str], NDArray[np
         )
     positions = {name: n for n, name in enumerate(sorted(spellings))}
     table = np.zeros(len(counts), np.int16)
-    table[list(texts)] = [positions[_line_name(text)] for text in texts.values()]
+    table[list(texts)] = [positions[line_name(text)] for text in texts.values()]
     return [spellings[name] for name in positions], table[codes]
 
 
-def _line_name(text: str) -> str:
+def line_name(text: str) -> str:
     return text.casefold().rstrip(".")
 
 

@@ -29,6 +29,7 @@ FURTHER: dict[Measure, tuple[str, str]] = {
 }
 """The keys of each further measure: for the flows of each row, and for a running total."""
 COUNTS = (*FURTHER["reported"], *FURTHER["closed"])
+PER_PERIOD = (*FLOWS, "reported_count", "closed_count")
 MONEY = (*FLOWS, *BALANCES, "recovered_to_date", "premium")
 AMOUNTS = (*MONEY, *COUNTS)
 PASSWORD_REMEDY = "Keep it in an environment variable, and write `postgresql://user:${DB_PASSWORD}@host/database`"
@@ -72,6 +73,8 @@ class Amount(Settings):
     column: str
     where: Where = Field(default_factory=dict)
     sign: Literal[1, -1] = 1
+    year_to_date: bool | None = None
+    """Whether it runs up through each year, and then begins again."""
 
     @model_validator(mode="before")
     @classmethod
@@ -120,6 +123,11 @@ class Columns(Settings):
         for flow, total in FURTHER.values():
             if getattr(self, flow) and getattr(self, total):
                 raise ValueError(f"give either `{flow}` (that of each row) or `{total}` (a running total)")
+        for key, parts in self.amounts.items():
+            if (marked := sum(bool(one.year_to_date) for one in parts)) and key not in PER_PERIOD:
+                raise ValueError(f"`year_to_date` is for flows such as `paid` and `case_change`, and not for `{key}`")
+            if 0 < marked < len(parts):
+                raise ValueError(f"give `year_to_date` to all the parts of `{key}`, or to none")
         if (self.status or self.closed) and not self.claim:
             raise ValueError("`status` and `closed` describe a claim, so give `claim` too")
         return self

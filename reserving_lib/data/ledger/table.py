@@ -12,6 +12,7 @@ import numpy as np
 from ...dates import MONTHS, Grain, add_months
 from ...findings import Finding, InputError, Notice
 from ...triangle import Array, Mask, Triangle
+from ..checks import PRIOR, at_paid_ages
 from ..claims import Claims, rounded
 from ..files.sheet import located
 from ..files.stream import Progress
@@ -20,7 +21,7 @@ from .coverage import of_lines, of_table, part_oldest
 from .grid import Grid
 from .layers import Split
 from .measures import Measures
-from .movements import read_movements
+from .movements import line_name, read_movements
 from .parts import place_of_table
 from .premiums import premiums_of
 from .row_checks import row_oddities
@@ -40,14 +41,14 @@ CARRIED = Notice(
     "no row in the next period, and are taken as unchanged; they come} to {amount:money} at the valuation date. Set "
     "absent_balance to say whether {count:it is|they are} unchanged or zero.",
 )
+NO_RESERVE = Notice(
+    "newest_reserve_blank",
+    "warning",
+    "The newest origin, {origin}, has payments but no case reserve, which is taken as nil. Add it, or set "
+    "absent_balance to confirm it.",
+)
 UNREPORTED = Notice(
     "reported_missing", "note", "{count:One row has|# rows have} no reporting date, so the run-off result is not split."
-)
-NO_INCURRED = Notice(
-    "incurred_incomplete",
-    "warning",
-    "Origin {origin} has no incurred amount at its latest age{count:| and is one of # such origins}, so incurred "
-    "claims are not used. Add the amounts, or set absent_balance to unchanged if that is what a blank means.",
 )
 
 Known = tuple[Array, Array]
@@ -100,18 +101,25 @@ def read_table(
             grid.increments(moves.paid, used),
             None if moves.case is None else grid.increments(moves.case, used),
         )
-        unknown = _unknown(grid, source, used & stated, wanted, counts)
+        edges = _edges(grid, source, used & stated, counts)
+        unknown = _unknown(grid, source, edges, used & stated, wanted, counts)
         known = _known(grid, used, found)
         if case is not None:
             _lapse(grid, source, used, unknown[1], case, known, found)
+        for line in _without_newest_reserve(grid, source, used, paid):
+            found[line].append(NO_RESERVE(origin=grid.labels[-1]))
         premiums, parts = premiums_of(grid, used, counts), part_oldest(grid, used)
         details = [*moves.details, VALUED(day=day)] if timing.dated else moves.details
         readings, lines = readings_of(moves, source, details, used, later), {}
         for n in np.flatnonzero(counts.any(axis=1)):
             if (empty := np.flatnonzero((counts[n] == 0) & (counts[n].cumsum() > 0))).size:
                 found[n].append(EMPTY_ORIGINS(origin=grid.labels[empty[0]], count=int(empty.size)))
+            if line_name(moves.lines[n]) in moves.lumped:
+                found[n].append(PRIOR(file=readings[0].source, origin=grid.labels[np.argmax(counts[n] > 0)]))
             totals = _triangle(grid, moves.lines[n], _totals(paid[n], unknown[0][n]), part_oldest=parts.get(int(n)))
-            incurred = None if case is None else _incurred(totals, _totals(paid[n] + case[n], unknown[1][n]), found[n])
+            incurred = None
+            if case is not None:
+                incurred = at_paid_ages(totals, _totals(paid[n] + case[n], unknown[1][n]), ~edges[n], found[n])
             split = (known[0][n], known[1][n]) if known and incurred else None
             lines[moves.lines[n]] = Claims(totals, incurred, premiums[n], split, tuple(found[n]), readings)
     further, net = walk.result(), {}
@@ -134,17 +142,8 @@ def _triangle(grid: Grid, line: str, totals: Array, *, part_oldest: str | None) 
     return grid.triangle(totals, part_oldest=part_oldest)
 
 
-def _incurred(paid: Triangle, totals: Array, findings: list[Finding]) -> Triangle | None:
-    """At the ages of `paid`, since a case reserve is the difference of the two."""
-    totals = np.where(paid.future, np.nan, totals[:, : paid.shape[1]])
-    if (lacking := np.flatnonzero(np.isnan(totals[np.arange(len(totals)), paid.ages]))).size:
-        findings.append(NO_INCURRED(origin=paid.origins[lacking[0]], count=int(lacking.size)))
-        return None
-    return paid.with_values(totals)
-
-
-def _unknown(grid: Grid, source: TableSource, used: Mask, wanted: Mask, counts: Array) -> tuple[Mask, Mask]:
-    """By line, origin and age, of paid and of incurred: the future, and running totals that the table lacks."""
+def _edges(grid: Grid, source: TableSource, used: Mask, counts: Array) -> Mask:
+    """By line, origin and age: the future, and what lies before or beyond a table's running totals."""
     moves, columns = grid.moves, np.arange(grid.shape[2])
     edges = np.broadcast_to(grid.diagonals >= grid.shape[2], grid.shape)
     if source.columns.paid_to_date and not source.columns.claim:
@@ -156,7 +155,14 @@ def _unknown(grid: Grid, source: TableSource, used: Mask, wanted: Mask, counts: 
         origin = moves.timing.origin
         begun = grid.diagonals >= grid.diagonal_of[origin.starts(origin.days[rows].min())]
         edges = edges | (columns > last) | (begun & (grid.diagonals < np.minimum(diagonals.min(), last)))
-    holes = {}
+    return edges
+
+
+def _unknown(
+    grid: Grid, source: TableSource, edges: Mask, used: Mask, wanted: Mask, counts: Array
+) -> tuple[Mask, Mask]:
+    """Of paid and of incurred: the `edges`, and running totals that the table lacks."""
+    moves, holes = grid.moves, {}
     for key, gaps in moves.balances.holes.items():
         holes[key] = grid.within(gaps, wanted) & (counts > 0)[:, :, None]
         if moves.balances.listed and key != "case_reserve":
@@ -167,6 +173,14 @@ def _unknown(grid: Grid, source: TableSource, used: Mask, wanted: Mask, counts: 
     if source.columns.incurred_to_date:
         return paid, edges | holes.get("incurred_to_date", False)
     return paid, edges if source.columns.incurred_change else paid | holes.get("case_reserve", False)
+
+
+def _without_newest_reserve(grid: Grid, source: TableSource, used: Mask, paid: Array) -> np.ndarray:
+    """The lines that state case reserves, but none for a newest origin that has paid. An old one may well have none."""
+    if source.absent_balance or (rows := grid.moves.balances.rows.get("case_reserve")) is None:
+        return np.zeros(0, int)
+    stated = grid.by_origin(None, used & np.isin(np.arange(len(used)), rows)) > 0
+    return np.flatnonzero(paid[:, -1].any(axis=1) & ~stated[:, -1] & stated[:, -4:-1].all(axis=1) & stated.any(axis=1))
 
 
 def _opening(grid: Grid) -> date:

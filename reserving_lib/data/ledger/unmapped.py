@@ -12,11 +12,13 @@ import numpy as np
 
 from ...findings import Finding, InputError, Notice
 from ...triangle import Array
+from ..cells.stated import stated
 from ..cells.text import folded, suggestion
 from ..cells.titles import AFTER_CESSION, BEFORE_CESSION
-from ..claims import STATED_CURRENCY
+from ..claims import STATED_CURRENCY, STATED_UNITS
 from ..files.stream import squashed
 from .clutter import SUMS, names_a_total
+from .columns import keyed
 from .exchange import currency_code
 from .extract import Extract
 from .source import TableSource
@@ -38,6 +40,18 @@ MIXED_BASES = Notice(
     "warning",
     "Rows that differ in the column {column} are added up, though they seem to be on different bases, such as gross "
     "and net of reinsurance. Choose one with where, or name the column under ignore.",
+)
+MIXED_VERSIONS = Notice(
+    "mixed_versions",
+    "warning",
+    "Rows that differ in the column {column} are added up, though they seem to be versions or extracts of the same "
+    "figures. Choose one with where, or name the column under ignore.",
+)
+CANCELLED_ROWS = Notice(
+    "cancelled_rows",
+    "warning",
+    "The column {column} marks some payments as void or deleted, but they are counted. Choose the other rows with "
+    "where, or name the column under ignore.",
 )
 SUM_OF_OTHERS = Notice(
     "rows_sum_others",
@@ -77,6 +91,12 @@ MOVEMENT += r"|pohybu|transakce|operace|castky"
 MOVEMENT_HEADER = rf"(?:{MOVEMENT}) ?(?:{TYPE})|(?:{TYPE})(?: of)? ?(?:{MOVEMENT})|measure|metric|miara|ukazatel"
 MOVEMENT_HEADER += r"|paid (?:or )?incurred|debit credit|dr cr|wn ma|md dal"
 BASIS_HEADER = r"gross (?:or )?net|net (?:or )?gross|brutto netto|hrube ciste|reinsurance basis"
+VERSION = r"scenari|version|vintage|wersja|wariant|scenar|verze|varianta|simulation"
+VERSION_HEADER = rf"(?:{VERSION}|extract|snapshot|export)\w*|as (?:at|of)|(?:valuation|run|load) (?:date|id)|stan na"
+UNIT_HEADER = r"units?|scale|jednostk[ai]|jednotk[ay]"
+VOID = r"void(?:ed)?|deleted|usuniet\w+|smazan\w+"
+VOID_HEADER = rf"(?:is )?(?:{VOID}|cancell?ed|reversed|anulowan[aey]|stornovan[aoy]|zrusen[aoy])(?: flag)?"
+YES = r"y|yes|true|t|1|x|tak|a|ano"
 HARMLESS_HEADER = (
     r"status\w*|state|stan|stav|region\w*|kraj|wojewodztwo|country|produ[ck]t\w*|handler|adjuster|likwidator|likvidator"
     r"|notes?|comments?|remarks?|uwagi|poznamka|vat|dph|cause|przyczyna|pricina|channel|kanal|method|payee|branch"
@@ -94,8 +114,12 @@ class _Column:
     codes: np.ndarray
     sums: Array
 
+    @property
+    def words(self) -> str:
+        return folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header))
+
     def is_headed(self, pattern: str) -> bool:
-        return _has(pattern, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header))
+        return _has(pattern, self.words)
 
     def by_kind(self, kinds: dict[str, str]) -> dict[str, float]:
         """The payments of each kind; those of values that name none, or are free text, are under the empty name."""
@@ -125,6 +149,9 @@ def examine_unmapped(extract: Extract, source: TableSource) -> None:
             extract.leave_out(extract.arrays[key] == code, SUMS)
     for column in (_column(extract, key) for key in keys):
         found = _currencies(column, extract, source) or _bases(column) or _movements(column)
+        found = found or _versions(column, extract) or _cancelled(column, extract)
+        if column.is_headed(f"{UNIT_HEADER}|{CURRENCY_HEADER}"):
+            extract.details += [one for text in column.texts for one in stated([text]) if one.code == STATED_UNITS.code]
         if not found and _total_of_others(column, named=False) is not None:
             found = SUM_OF_OTHERS(column=column.header)
         extract.findings += [found] if found else []
@@ -187,6 +214,25 @@ def _bases(column: _Column) -> Finding | None:
     if (mixed and not column.is_headed(HARMLESS_HEADER)) or (column.is_headed(BASIS_HEADER) and len(column.texts) > 1):
         return MIXED_BASES(column=column.header)
     return None
+
+
+def _versions(column: _Column, extract: Extract) -> Finding | None:
+    """Extracts that each bring new periods are sound. Those that repeat the same ones are not."""
+    if len(column.texts) < 2 or not column.is_headed(VERSION_HEADER) or column.is_headed(HARMLESS_HEADER):
+        return None
+    cells = keyed(*map(extract.arrays.get, ("line", "claim", "origin", "period", "age")))
+    versions = keyed(cells, extract.arrays[f"other:{column.header}"])
+    return MIXED_VERSIONS(column=column.header) if len(np.unique(versions)) > 1.5 * len(np.unique(cells)) else None
+
+
+def _cancelled(column: _Column, extract: Extract) -> Finding | None:
+    """A policy or a claim may be void and have paid. Negative rows may have undone the payments already."""
+    if "paid" not in extract.arrays or column.is_headed(r"polic\w*|polis\w*|smlouv\w*|claim|szkod\w*|skod\w*"):
+        return None
+    marks = YES if re.fullmatch(VOID_HEADER, column.words) else VOID
+    void = column.sums[[bool(re.fullmatch(marks, folded(text))) for text in column.texts]].sum()
+    paid = extract.payments
+    return CANCELLED_ROWS(column=column.header) if void > 0 and void > -1.001 * paid.sum(where=paid < 0) else None
 
 
 def _movements(column: _Column) -> Finding | None:

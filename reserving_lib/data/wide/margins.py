@@ -8,16 +8,12 @@ from ...findings import Finding, InputError, Notice
 from ..cells.labels import is_prior
 from ..cells.numbers import is_number, number
 from ..cells.text import Cell, folded, is_total, shown
+from ..checks import PRIOR
 from ..files.faults import column_letters
 from ..files.sheet import rows_left_out
 from .blocks import Block, Grid
 
 COLUMNS_LEFT_OUT = Notice("read_columns_left_out", "note", "columns left out: {columns}")
-PRIOR = Notice(
-    "prior_left_out",
-    "warning",
-    "In {file}, the origins before {origin} are lumped together, and are left out. The reserve holds nothing for them.",
-)
 EXPOSURE = r"prem|expos|polic|count|ultimate|total|skladk|polis|liczba|razem|pojistn|expoz|pocet|celkem"
 """Names that may stand between the origins and the first age."""
 NO_NAME = r"\((blank|empty|puste|pusty|prazdne)\)|<?(na|nan|null|missing|unknown)>?"

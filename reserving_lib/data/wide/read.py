@@ -20,7 +20,7 @@ from ..cells.titles import CASE, around, date_of, role_of
 from ..claims import Claims, Reading, Tally
 from ..files.sheet import CELLS, located, place_of, read_sheet
 from ..market.series import read_by_origin as read_by_origin
-from ..meaning import doubts_on_kind
+from ..meaning import doubts_on_kind, doubts_on_years
 from .amounts import past_amounts, require_every_increment, typed_amounts
 from .blocks import Grid
 from .choice import Candidate, candidates, choose
@@ -144,11 +144,12 @@ def read_wide(
         if not cumulative:
             require_every_increment(layout, values, source.blank)
         doubts = doubts_on_kind(values, cumulative=declared, role=role, file=source.file.name)
-        doubts = [] if source.confirmed else doubts
         triangle, dating = dated(_triangle(values, layout, ages, cumulative), layout, source, day, year_end)
+        doubts = [] if source.confirmed else doubts_on_years(values, triangle, source.file.name) or doubts
         details = [CELLS(cells=table.cells)] if rest else []
         details += _details(source, layout, typed, triangle, cumulative) + dating + margins
-        details += stated(table.titles, sheet.numbers.currency, sheet=[*around(sheet.whole), sheet.name])
+        titles = [*around(sheet.whole), sheet.name, source.file.stem]
+        details += stated(table.titles, sheet.numbers.currency, sheet=titles)
         doubts += _doubts_on_shape(source, layout, triangle, cumulative)
         doubts += _doubts_on_title(source, table, role, declared, day or triangle.valuation_date)
         tally = Tally("Origins, and their latest total", len(values), float(triangle.latest.sum()))

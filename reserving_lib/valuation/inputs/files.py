@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from ...config.schema import LineSettings
+from ...data.checks import at_paid_ages
 from ...data.claims import Claims, Reading
 from ...data.frozen import thaw
 from ...data.wide.read import read_wide
 from ...dates import MONTHS
-from ...findings import InputError, Term
+from ...findings import Finding, InputError, Term
 from ...triangle import Triangle
 
 Roles = tuple[Term, Term, Term]
@@ -81,22 +82,27 @@ def read_files(settings: LineSettings, day: date | None, year_end: int | None, r
     if other.grain == paid.grain and not (other.calendar.missing or paid.calendar.missing):
         longer = max(paid.age_grain, other.age_grain, key=MONTHS.__getitem__)
         paid, other = paid.coarsened(longer), other.coarsened(longer)
-    _require_alike(other, source.file, paid, settings.paid.file)
-    incurred = other if settings.incurred else paid.with_values(paid.values + other.values)
-    return _with_doubts(paid, incurred, reading, second)
+    _require_alike(other, source.file, paid, settings.paid.file, every_age=roles != ROLES)
+    width, found = paid.shape[1], list[Finding]()
+    given = np.pad(other.values, ((0, 0), (0, width)), constant_values=np.nan)
+    totals = given if settings.incurred else given[:, :width] + paid.values
+    claims = _with_doubts(paid, at_paid_ages(paid, totals, ~np.isnan(given), found), reading, second)
+    return replace(claims, findings=(*claims.findings, *found))
 
 
 def _same_cells(one: Triangle, other: Triangle) -> bool:
     return one.origins == other.origins and np.array_equal(one.ages, other.ages) and one.calendar == other.calendar
 
 
-def _require_alike(other: Triangle, other_file: Path, paid: Triangle, paid_file: Path) -> None:
+def _require_alike(other: Triangle, other_file: Path, paid: Triangle, paid_file: Path, *, every_age: bool) -> None:
+    """A line's own triangles may lack a latest cell, as a table may. Its parts and net claims need `every_age`."""
     if other.origins != paid.origins:
         raise InputError(
             f"{other_file} has origins {other.origins[0]} to {other.origins[-1]}, but {paid_file} has "
             f"{paid.origins[0]} to {paid.origins[-1]}. Give both the same origins."
         )
-    for row in np.flatnonzero(other.ages != paid.ages):
+    strict = every_age or other.last_diagonal != paid.last_diagonal
+    for row in np.flatnonzero(other.ages != paid.ages) if strict else ():
         raise InputError(
             f"origin {paid.origins[row]} reaches age {other.ages[row] + 1} in {other_file}, but age "
             f"{paid.ages[row] + 1} in {paid_file}. Give both triangles at the same date."
