@@ -238,7 +238,7 @@ class Book(Remembering):
 def _at_its_date(claims: Claims, settings: LineSettings, data: LineData, *, elsewhen: bool) -> LineSettings:
     """`elsewhen` says that the config was written for another date, so that what holds for one date alone goes."""
     if data.cut:
-        settings = at_earlier_date(settings, claims.paid, data.uncut.paid if data.uncut else None, elsewhen=elsewhen)
+        settings = at_earlier_date(settings, claims, data.uncut.paid if data.uncut else None, elsewhen=elsewhen)
     if not elsewhen:
         return settings
     booked, expenses = tuple(entry for entry in settings.booked if not entry.by_hand), settings.expenses

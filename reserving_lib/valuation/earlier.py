@@ -22,8 +22,10 @@ TAIL_CUT = Notice(
 )
 
 
-def applicable(settings: LineSettings, triangle: Triangle, *, steps: int) -> LineSettings:
-    """What can be applied to `triangle`, of judgement that was made for `steps` steps: none about later cells."""
+def applicable(settings: LineSettings, claims: Claims, *, steps: int) -> LineSettings:
+    """What can be applied to `claims`, of judgement that was made for `steps` paid steps: none about later cells."""
+    triangle, incurred = claims.paid, claims.incurred or claims.paid
+    its_steps = steps + incurred.steps - triangle.steps
     booked = []
     for entry in settings.booked:
         origins = entry.origins and tuple(origin for origin in entry.origins if origin in triangle.origins)
@@ -32,7 +34,7 @@ def applicable(settings: LineSettings, triangle: Triangle, *, steps: int) -> Lin
     return settings.model_copy(
         update={
             "factors": _pruned(settings.factors, triangle, steps),
-            "incurred_factors": settings.incurred_factors and _pruned(settings.incurred_factors, triangle, steps),
+            "incurred_factors": settings.incurred_factors and _pruned(settings.incurred_factors, incurred, its_steps),
             "booked": tuple(booked),
         }
     )
@@ -64,10 +66,9 @@ def _pruned(factors: Factors, triangle: Triangle, steps: int) -> Factors:
     return factors.model_copy(update={"exclude": tuple(exclude), "select": select})
 
 
-def at_earlier_date(
-    settings: LineSettings, triangle: Triangle, uncut: Triangle | None, *, elsewhen: bool
-) -> LineSettings:
+def at_earlier_date(settings: LineSettings, claims: Claims, uncut: Triangle | None, *, elsewhen: bool) -> LineSettings:
     """`applicable`, for a user's judgement on data that was cut: an origin must be there, or be one of the next."""
+    triangle = claims.paid
     named = [origin for entry in settings.booked for origin in entry.origins or ()]
     named += [
         one.origin
@@ -85,14 +86,14 @@ def at_earlier_date(
             )
     if uncut:
         return applicable(
-            settings, triangle, steps=triangle.steps + (uncut.last_age - triangle.last_age) // triangle.calendar.step
+            settings, claims, steps=triangle.steps + (uncut.last_age - triangle.last_age) // triangle.calendar.step
         )
     # A table's later steps are not known. Selections that go on from its last are taken to lengthen the pattern.
     selected = {
         one.step for factors in (settings.factors, settings.incurred_factors) if factors for one in factors.select
     }
     lengthened = not elsewhen and selected >= set(range(triangle.steps + 1, max(selected, default=0)))
-    return applicable(settings, triangle, steps=triangle.steps if lengthened else max(selected, default=0))
+    return applicable(settings, claims, steps=triangle.steps if lengthened else max(selected, default=0))
 
 
 def tails_cut_short(settings: LineSettings, claims: Claims, uncut: Claims | None, *, elsewhen: bool) -> list[Finding]:

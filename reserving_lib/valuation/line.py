@@ -230,4 +230,4 @@ class Line(Remembering):
     def earlier(self, periods: int) -> Line:
         """The line's claims as they could have been valued `periods` diagonals ago."""
         then = replace(self.claims_only, claims=self.claims.earlier(periods), net_claims=None, last_reserves=None)
-        return then.rejudged(lambda claims, given: applicable(given, claims.paid, steps=self.paid.steps))
+        return then.rejudged(lambda claims, given: applicable(given, claims, steps=self.paid.steps))

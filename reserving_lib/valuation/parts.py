@@ -93,8 +93,8 @@ def part_settings(claims: Claims, settings: LineSettings, name: str) -> LineSett
             "`booked` has a manual amount or ultimate, but the line is booked part by part. Move it under "
             "`large_claims.capped` or `large_claims.excess`."
         )
-    paid = claims.parts[name].paid
-    inherited = applicable(settings, paid, steps=paid.steps)
+    part = claims.parts[name]
+    inherited = applicable(settings, part, steps=part.paid.steps)
     ratio = {} if "loss_ratio" in own else {"loss_ratio": _loss_ratio(claims, settings, name)}
     return inherited.model_copy(update=WHOLE_LINE | {"booked": settings.booked} | ratio | own)
 

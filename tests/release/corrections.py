@@ -18,6 +18,7 @@ CORRECTIONS: dict[str, list[str]] = {
     "Misread cells": [],
     "Runaway bootstrap": [],
     "Selections beyond the data": [],
+    "Incurred exclusions": [],
     "Labelled amounts": [],
     "Risk margin": [],
     "Correlation tests": ["*.findings.factor_correlation", "*.findings.ratio_correlation"],

@@ -51,7 +51,7 @@ def _carried(then: Line, line: Line, history: Claims | None) -> Line:
                 tail, before, paid, tail_age(factors(settings), paid) - tail_age(factors(given), before)
             )
     steps = before.steps if same_ages(before, paid) else paid.steps
-    settings = applicable(settings.model_copy(update=tails), paid, steps=steps)
+    settings = applicable(settings.model_copy(update=tails), line.claims, steps=steps)
     state = replace(line, settings=settings, index=_index(then, line))
     return replace(state, claims=_with_premium(then, state))
 
