@@ -22,6 +22,12 @@ PREMIUM_AGAINST_EXPECTED = Notice(
     "The claims come to about {shown:.1%} of the premium, against an expected loss ratio of {expected:.1%}. The two "
     "seem to be in different units, which makes every method that uses the loss ratio wrong.",
 )
+PREMIUM_NEGATIVE = Notice(
+    "premium_out_of_scale",
+    "warning",
+    "The premium adds up to {amount:money}, which makes every method that uses it wrong. If the books show it as a "
+    "credit, reverse its sign.",
+)
 PREMIUM_JUMP = Notice(
     "premium_jump",
     "warning",
@@ -49,6 +55,8 @@ def premium_against_claims(claims: Claims, expected: float | None) -> Iterator[F
     paid, premium = claims.paid, claims.premium
     if premium is None or paid.latest.sum() <= 0:
         return
+    if premium.sum() < 0:
+        yield PREMIUM_NEGATIVE(amount=float(premium.sum()))
     used = premium / paid.happened * _developed(paid)
     if used.sum() <= 0:
         return

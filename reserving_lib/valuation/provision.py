@@ -9,6 +9,7 @@ import numpy as np
 
 from ..config.parts import OtherReserve
 from ..methods.estimate import Estimate, padded
+from ..tabular import Table
 from ..triangle import Array
 
 
@@ -42,6 +43,16 @@ class Provision(Estimate):
     def elsewhere(self) -> Self:
         """Only the reserves that are valued elsewhere."""
         return replace(self, payments=np.zeros_like(self.payments))
+
+    def _table(self) -> Table:
+        table, amounts = super()._table(), [amount_of(one) for one in self.others]
+        more = {"ultimate": amounts, "reserve": amounts}
+        return replace(
+            table,
+            labels=[*table.labels, *(one.name for one in self.others)],
+            columns={key: np.append(one, more.get(key, [np.nan] * len(amounts))) for key, one in table.columns.items()},
+            totals={**table.totals, "ultimate": float(self.ultimate.sum()) + self.other},
+        )
 
 
 def amount_of(reserve: OtherReserve) -> float:

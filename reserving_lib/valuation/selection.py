@@ -73,6 +73,8 @@ def _selected(line: Line) -> Selected:
     payments = retime(by_hand, padded(line.timing, periods))
     for method, fit in fits.items():
         payments += np.array([[entry.weights.get(method, 0.0)] for entry in entries]) * padded(fit.payments, periods)
+    for row in np.flatnonzero(~np.isfinite(payments).all(axis=1)):
+        raise NotApplicable("The booked methods give no figure for origin {origin}.", origin=paid.origins[row])
     findings = tuple(finding for fit in fits.values() for finding in fit.findings)
     return Selected(triangle=paid, payments=payments, entries=tuple(entries), findings=findings)
 

@@ -43,7 +43,7 @@ def fitted_to_incurred(paid: Pattern, incurred: Pattern, *, own_timing: bool) ->
     first = max(min(reported_later, unpaid), 0.0)
     second = max(min(paid.tail.factor - 1, unpaid - first), 0.0)
     rest = unpaid - first - second
-    if not first and rest <= NEGLIGIBLE:
+    if first < 1e-9 and rest <= NEGLIGIBLE:
         return paid
     year = paid.triangle.periods_per_year
     last = np.full(year, 1 / year) if _are_settled(paid, incurred) else _dwindling(paid, unpaid)

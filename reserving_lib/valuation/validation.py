@@ -65,7 +65,9 @@ def _line(book: Book, line: Line) -> None:
     with _needed("`margin` needs a range, and there is none.", "Remove the margin."):
         margin(line)
     if settings.reinsurance:
-        with _needed("the booking cannot be applied to the net triangles.", "Add `net_incurred` if it needs that."):
+        lacking = line.claims.incurred and line.net_claims and not line.net_claims.incurred
+        remedy = "Add `net_incurred` if it needs that." if lacking else "Choose judgement that suits them too."
+        with _needed("the booking cannot be applied to the net triangles.", remedy):
             net(line)
     if book.config.previous:
         with _needed("the previous run cannot be compared with this one."):
