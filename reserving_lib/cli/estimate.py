@@ -163,7 +163,7 @@ class _Page:
 
     def __init__(self, out: Console, book: Book) -> None:
         config, self.out = book.config, out
-        self.unit = " ".join(filter(None, (config.currency, "" if config.units == 1 else f"× {config.units:,.0f}")))
+        self.unit = " ".join(filter(None, (config.currency, "" if config.units == 1 else f"× {config.units:,.10g}")))
         self.decimals = 2 if max(np.abs(line.paid.latest).sum() for line in book.lines) < 1e4 else 0
 
     def table(self, title: str, rows: Sequence[Row], columns: Sequence[str], corner: str = "Line") -> None:

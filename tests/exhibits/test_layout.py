@@ -138,3 +138,7 @@ def test_a_share_above_the_whole_is_not_quoted(tmp_path):
     reserves = textbook.reserves(line.paid)
     assert 1 < reserves[-1] / reserves.sum() < 2  # the older years' recoveries outweigh their payments
     assert words(ChainLadder(write(tmp_path, [line])).reserves()) == ""
+
+
+def test_amounts_in_cents_have_their_unit():
+    assert Language("en", "EUR", 0.01).unit(0.01) == "€ × 0.01"

@@ -152,7 +152,8 @@ class Language:
         """The name of `size` units of the currency, for a column's header."""
         _ = self
         words = {1: "", 1e3: _("thousand"), 1e6: _("million"), 1e9: _("billion")}
-        return _("{currency} {amount}", currency=self.symbol, amount=words.get(size, f"× {self.number(size)}"))
+        times = self.number(size, len(f"{size % 1:g}".partition(".")[2]))
+        return _("{currency} {amount}", currency=self.symbol, amount=words.get(size, f"× {times}"))
 
     def date(self, day: date) -> str:
         """The pattern is translated too, so that each language has the form that its sentences need."""
