@@ -39,6 +39,11 @@ class Action:
     write: Callable[[Pen], None]
     reason: str = ""
 
+    @property
+    def identity(self) -> str:
+        """By which the view names it, since its place among the pending changes can move."""
+        return f"{self.entry.name}: {self.label}"
+
 
 class Pen:
     def __init__(self, text: Revision, book: Book, action: Action) -> None:

@@ -156,10 +156,11 @@ class Session:
         progress: Callable[[int, int], None] = lambda done, count: None,
     ) -> Path:
         """The report with the pending changes, marked as a draft. Returns the PDF's path."""
+        book = self.stage.quick  # before the slow imports: the view drafts in a thread, and clicks go on
         from .draft import draft_pdf
 
         self.require_own()
-        return draft_pdf(self._drafts, self.stage.quick, self.language.code, lines, chapters, progress)
+        return draft_pdf(self._drafts, book, self.language.code, lines, chapters, progress)
 
     @cached_property
     def _drafts(self) -> Drafts:

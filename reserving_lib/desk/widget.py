@@ -39,6 +39,7 @@ JUDGEMENT = ("exclude", "include", "select", "average", "tail", "book")
 ACTIONS = (*JUDGEMENT, "undo", "discard", "explain", "save", "reload", "simulate")
 
 NOT_A_NUMBER = Notice("refused", "note", "“{text}” is not a number. Write it like {example:.2f}.")
+MOVED_ON = Notice("refused", "note", "The desk changed before the kernel came to that, so it was not done.")
 WEIGHTS = Notice("refused", "note", "The weights add up to {total:.1%}, and must add up to 100%.")
 
 
@@ -126,10 +127,10 @@ class DeskWidget(anywidget.AnyWidget):
             self.show()
 
     def answer(self, call: dict[str, Any]) -> None:
-        """`call` has the action's `name`, its `arguments`, and those that were `typed` as numbers."""
+        """`call` has the action's `name`, its `arguments`, those `typed` as numbers, and the `line` that was shown."""
         _, self._answered, self._message, self._answering = self.desk.language, call.get("id"), None, True
         try:
-            self._do(call["name"], call.get("arguments", {}) | self._numbers(call.get("typed", {})))
+            self._do(call["name"], self._as_meant(call) | self._numbers(call.get("typed", {})))
         except (Refused, NotApplicable) as error:
             self._message = {"kind": "error", "text": _.say(error.reason)}
         except (InputError, OSError) as error:
@@ -140,6 +141,18 @@ class DeskWidget(anywidget.AnyWidget):
         finally:
             self._answering = False
             self.show()
+
+    def _as_meant(self, call: dict[str, Any]) -> dict[str, Any]:
+        """The arguments. While a call waited for the kernel, the line or the pending changes may have become others."""
+        arguments = dict(call.get("arguments", {}))
+        if call["name"] in JUDGEMENT and call.get("line", self.desk.line) != self.desk.line:
+            raise Refused(MOVED_ON())
+        if identity := arguments.pop("identity", None):
+            places = [place for place, one in enumerate(self.desk.stage.actions) if one.identity == identity]
+            if not places:
+                raise Refused(MOVED_ON())
+            arguments["index"] = arguments["index"] if arguments["index"] in places else places[-1]
+        return arguments
 
     def _numbers(self, typed: dict[str, Any]) -> dict[str, object]:
         _, blend = self.desk.language, typed.get("choice", {})

@@ -169,7 +169,8 @@ def last_factors(book: Book, line: Line, which: Developed) -> Array:
     if not joined.same_ages:
         raise NotApplicable("The last report's steps led between other ages.")
     pattern = which.pattern(then)
-    return np.concatenate([pattern.factors, pattern.beyond, np.full(line.paid.steps, np.nan)])[: line.paid.steps]
+    factors = np.where(np.isnan(pattern.averages) & ~pattern.selected, np.nan, pattern.factors)
+    return np.concatenate([factors, pattern.beyond, np.full(line.paid.steps, np.nan)])[: line.paid.steps]
 
 
 @dataclass(frozen=True, eq=False)

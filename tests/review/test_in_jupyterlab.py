@@ -64,6 +64,10 @@ def test_a_ratio_is_struck_out_with_a_reason_and_estimate_agrees(poland):
         assert page.is_visible(".reserving-desk .message.done")
         assert (figure(page, "reserve"), figure(page, "saved")) == ("17166710", "0")
 
+        page.click("[data-command='notebook:restart-kernel']")
+        page.click(".jp-Dialog .jp-mod-accept")
+        page.wait_for_selector(".reserving-desk[aria-busy=true] .message.error")  # the old figures are marked
+
     assert (hosts - {None}, faults) == ({"localhost"}, [])
     added = f'    factors:\n      exclude:\n        - {{origin: 2015, step: 4, reason: "{REASON}"}}\n'
     assert poland.read_text(encoding="utf-8") == before.replace("  MH:\n", f"{added}  MH:\n")

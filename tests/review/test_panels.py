@@ -104,6 +104,30 @@ def test_a_change_that_rounds_to_nothing_is_not_marked(desk):
     assert (against_saved["value"], against_saved["note"], against_saved["moved"]) == ("0.00", "", False)
 
 
+def test_a_click_that_waited_for_the_kernel_lands_on_nothing_else(tmp_path):
+    desk = rl.review(write_config(tmp_path, {"A": LINE, "B": LINE}), line="B")
+    desk.widget.answer({"name": "exclude", "line": "A", "arguments": {"origin": "2012", "step": 1}})
+    assert "so it was not done" in json.loads(desk.widget.page)["message"]["text"]
+    assert desk.changes == []
+
+    shown = call(desk, "exclude", origin="2012", step=1)["frame"]["last"]
+    desk.undo()
+    desk.tail(1.05, reason="Annuities")
+    desk.exclude(2012, 1)
+    meant = {key: shown[key] for key in ("index", "identity")}
+    call(desk, "explain", **meant, reason="A large claim")
+    assert [change.reason for change in desk.changes] == ["Annuities", "A large claim"]
+    call(desk, "discard", **meant)
+    assert call(desk, "discard", **meant)["message"]["kind"] == "error"
+    assert [change.reason for change in desk.changes] == ["Annuities"]
+
+
+def test_a_step_that_had_no_factor_a_year_ago_offers_none(tmp_path):
+    desk = rl.review(write_config(tmp_path, {"A": {"paid": typed("0 200 220 231 / 0 300 390 / 0 300 / 0")}}))
+    cells = call(desk, "look", panel="factors")["panel"]["choices"][-1]["cells"]
+    assert [cell and cell[0] for cell in cells] == [None, "1.1000", None]
+
+
 def test_every_script_is_joined():
     assert sorted(SCRIPTS.split()) == sorted(path.stem for path in STATIC.glob("*.js"))
 

@@ -27,6 +27,7 @@ class Frame(Panel):
         touched = {action.entry.name for action in actions}
         last = actions and {
             "index": len(actions) - 1,
+            "identity": actions[-1].identity,
             "label": _.say(actions[-1].label),
             "line": actions[-1].entry.title(self.book, _) if actions[-1].entry != desk.entry else "",
             "worth": self.amount(desk.stage.worth(desk.simulated), "+"),

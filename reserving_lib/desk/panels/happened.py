@@ -33,6 +33,9 @@ class Happened(Panel):
         ]
         return {"origin": self.origin_title, "findings": found, "simulated": self.desk.simulated, **self._experience()}
 
+    def _share(self, paid: float, due: float) -> float | None:
+        return share(paid, due) if self.shows(due) else None
+
     def _experience(self) -> Data:
         _ = self._
         if not (found := known(experience, self.saved, self.saved_whole)):
@@ -43,7 +46,7 @@ class Happened(Panel):
         rows = [
             {
                 "origin": origin,
-                "cells": [*self.amounts([due, paid]), self.amount(gap, "+"), _.format(share(paid, due), ".0%")],
+                "cells": [*self.amounts([due, paid]), self.amount(gap, "+"), _.format(self._share(paid, due), ".0%")],
                 "bar": float(gap / largest),
             }
             for origin, due, paid, gap in zip([*found.origins, _("Total")], expected, actual, gaps, strict=True)

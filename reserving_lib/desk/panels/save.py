@@ -13,6 +13,7 @@ class Save(Panel):
             {
                 "line": action.entry.title(self.book, self._),
                 "label": one.label,
+                "identity": action.identity,
                 "reason": one.reason,
                 "worth": self.amount(one.worth, "+"),
             }

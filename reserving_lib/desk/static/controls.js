@@ -34,8 +34,9 @@ export function numberField(value, label, commit, props = {}) {
 }
 
 export function reasonField({ words, send }, change, index) {
-  return field(change.reason, `${words.reason}: ${change.label}`, (reason) => send("explain", { index, reason }), {
-    key: change.label,
+  const explain = (reason) => send("explain", { index, identity: change.identity, reason });
+  return field(change.reason, `${words.reason}: ${change.label}`, explain, {
+    key: change.identity,
     class: classes("reason", !change.reason && "wanted"),
     placeholder: words.why,
     "aria-required": true,

@@ -5,12 +5,16 @@ const REST = 25;
 // `ask` sends one call; the next waits for its reply, so that a click never queues behind more than one.
 export function foresight(root, ask, redraw) {
   let [target, version, reply, asking, timer] = [null, null, null, false, null];
-  const intended = () => target?.isConnected && target.deskProps?.onclick?.intent;
+  let byKeys = false;
+  // A half-typed number is sent first, and a click would then give something else.
+  const typing = () => document.activeElement?.deskTyping && document.activeElement.inputMode;
+  const intended = () => target?.isConnected && !typing() && target.deskProps?.onclick?.intent;
   // A reply holds for one call on one version of the page, and for no other.
   const replyTo = (call) =>
     call && reply?.version === version && reply.call === JSON.stringify(call) ? reply : null;
 
   function consider() {
+    redraw();
     clearTimeout(timer);
     timer = setTimeout(() => {
       if (asking || version === null || !intended() || replyTo(intended())) return;
@@ -20,26 +24,29 @@ export function foresight(root, ask, redraw) {
   }
 
   function aim(node) {
-    const before = replyTo(intended());
+    const before = target;
     target = node?.closest("[data-stop], button");
-    if (replyTo(intended()) !== before) redraw();
-    consider();
+    if (target !== before) consider();
   }
 
-  root.addEventListener("pointerover", (event) => aim(event.target));
-  root.addEventListener("focusin", (event) => aim(event.target));
-  root.addEventListener("pointerleave", () => aim(null));
+  // Whichever of the two was used last counts: a table may scroll under a pointer that rests.
+  root.addEventListener("pointermove", (event) => ((byKeys = false), aim(event.target)));
+  root.addEventListener("pointerover", (event) => byKeys || aim(event.target));
+  root.addEventListener("pointerleave", () => byKeys || aim(null));
+  root.addEventListener("keydown", (event) => ((byKeys = true), aim(event.target)), { capture: true });
+  root.addEventListener("keyup", (event) => ((byKeys = true), aim(event.target)));
+  root.addEventListener("focusin", (event) => byKeys && aim(event.target));
+  root.addEventListener("focusout", () => byKeys && aim(null));
   return {
+    consider,
     replyTo,
     text: () => replyTo(intended())?.text,
     // Null while an action awaits its answer.
     showing(given) {
       [version, asking] = [given, false];
-      consider();
     },
     hear(given) {
       [reply, asking] = [given, false];
-      redraw();
       consider();
     },
   };

@@ -52,12 +52,13 @@ export function tabs({ words, frame, look, forecast, send }, names) {
 }
 
 export function messageStrip({ words, message, local, redraw }) {
-  const shown = local.silent ? { kind: "error", text: words.silent } : !local.dismissed && message;
+  const trouble = local.lost ? words.lost : local.silent && words.silent;
+  const shown = trouble ? { kind: "error", text: trouble } : !local.dismissed && message;
   const close = () => redraw(Object.assign(local, { dismissed: true, silent: false }));
   return h(
     "div",
     { class: classes("message", shown?.kind), role: "alert" },
-    shown && [h("span", {}, shown.text), button("×", close, { "aria-label": words.dismiss })],
+    shown && [h("span", {}, shown.text), !local.lost && button("×", close, { "aria-label": words.dismiss })],
   );
 }
 

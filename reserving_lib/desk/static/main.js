@@ -26,21 +26,27 @@ function render({ model, el }) {
   let [sent, foreseen, awaited, timer] = [null, null, null, null];
   const ahead = foresight(root, (call) => model.send({ foresee: call }), drawForecast);
 
-  // A page that was worked out ahead stands until the answer replaces it, or until none has come in time.
+  // A page that was worked out ahead stands until the answer replaces it.
   function send(name, given = {}, typed = {}) {
+    if (local.lost) return;
     const known = !Object.keys(typed).length && ahead.replyTo({ name, arguments: given })?.page;
+    wait();
+    timer = setTimeout(() => redraw((local.silent = true)), PATIENCE);
+    model.send({ id: awaited, line: sent.frame.line, name, arguments: given, typed });
+    if (known) foreseen = JSON.parse(known);
+    (known ? redraw : drawForecast)();
+  }
+
+  function wait() {
     awaited = Math.random();
     ahead.showing(null);
     root.setAttribute("aria-busy", true);
     clearTimeout(timer);
-    timer = setTimeout(() => redraw(([foreseen, local.silent] = [null, true])), PATIENCE);
-    model.send({ id: awaited, name, arguments: given, typed });
-    if (known) redraw((foreseen = JSON.parse(known)));
   }
 
-  // An `onclick` whose outcome is worked out ahead.
+  // An `onclick` whose outcome is worked out ahead. A double click is one, since the second would meet another page.
   function action(name, given) {
-    return Object.assign(() => send(name, given), { intent: { name, arguments: given } });
+    return Object.assign((event) => event.detail > 1 || send(name, given), { intent: { name, arguments: given } });
   }
 
   function redraw() {
@@ -50,6 +56,7 @@ function render({ model, el }) {
     const body = h("div", props, h("p", { class: "caution" }, panel?.caution), panel && PANELS[look.panel](page));
     patch(root, [bar(page), tabs(page, Object.keys(PANELS)), body, messageStrip(page), lastChange(page)]);
     giveEachGridAStop(root);
+    ahead.consider();
   }
 
   function drawForecast() {
@@ -70,6 +77,12 @@ function render({ model, el }) {
     root.lang = sent.frame.language;
     root.setAttribute("aria-label", sent.words.desk);
     redraw();
+  }
+
+  // A widget's connection changes only by ending.
+  function lose() {
+    wait();
+    redraw((local.lost = true));
   }
 
   function hear(message, buffers) {
@@ -95,12 +108,14 @@ function render({ model, el }) {
   el.append(root);
   model.on("change:page", receive);
   model.on("msg:custom", hear);
+  model.on("comm_live_update", lose);
   receive();
   return () => {
     clearTimeout(timer);
     ahead.showing(null);
     model.off("change:page", receive);
     model.off("msg:custom", hear);
+    model.off("comm_live_update", lose);
   };
 }
 

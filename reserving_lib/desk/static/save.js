@@ -35,7 +35,7 @@ export function savePanel(page) {
 }
 
 function changesTable(page) {
-  const { words, panel, send } = page;
+  const { words, panel, action } = page;
   const row = (change, index) =>
     h(
       "tr",
@@ -47,7 +47,9 @@ function changesTable(page) {
       h(
         "td",
         {},
-        button(words.discard, () => send("discard", { index }), { "aria-label": `${words.discard}: ${change.label}` }),
+        button(words.discard, action("discard", { index, identity: change.identity }), {
+          "aria-label": `${words.discard}: ${change.label}`,
+        }),
       ),
     );
   const head = (text, kind) => h("th", { scope: "col", class: kind }, text);
