@@ -141,4 +141,4 @@ def test_a_share_above_the_whole_is_not_quoted(tmp_path):
 
 
 def test_amounts_in_cents_have_their_unit():
-    assert Language("en", "EUR", 0.01).unit(0.01) == "€ × 0.01"
+    assert Language("en", "EUR", 0.01).unit(0.01) == "EUR × 0.01"
