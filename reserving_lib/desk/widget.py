@@ -74,6 +74,8 @@ class DeskWidget(anywidget.AnyWidget):
         self._message: Data | None = None
         self._answering = False
         self._version = 0
+        self._in_python = 0
+        """How many actions have come from cells."""
         self._tried = desk
         """The last trial is kept, so that the click finds its figures worked out."""
         self._drafting = threading.Lock()
@@ -96,6 +98,7 @@ class DeskWidget(anywidget.AnyWidget):
         page: Data = {
             "words": words(desk.language),
             "look": self.look.model_dump(),
+            "shown": {"line": desk.line, "inPython": self._in_python},
             "frame": Frame(desk, self.look).data(),
         }
         try:
@@ -123,11 +126,11 @@ class DeskWidget(anywidget.AnyWidget):
     def _follow(self) -> None:
         """After an action in Python."""
         if not self._answering:
-            self._message = None
+            self._message, self._in_python = None, self._in_python + 1
             self.show()
 
     def answer(self, call: dict[str, Any]) -> None:
-        """`call` has the action's `name`, its `arguments`, those `typed` as numbers, and the `line` that was shown."""
+        """`call` has the action's `name`, its `arguments`, those `typed` as numbers, and its page's `shown`."""
         _, self._answered, self._message, self._answering = self.desk.language, call.get("id"), None, True
         try:
             self._do(call["name"], self._as_meant(call) | self._numbers(call.get("typed", {})))
@@ -146,6 +149,8 @@ class DeskWidget(anywidget.AnyWidget):
         """The arguments. While a call waited for the kernel, the line or the pending changes may have become others."""
         arguments = dict(call.get("arguments", {}))
         if call["name"] in JUDGEMENT and call.get("line", self.desk.line) != self.desk.line:
+            raise Refused(MOVED_ON())
+        if call["name"] in ("save", "undo") and call.get("inPython", self._in_python) != self._in_python:
             raise Refused(MOVED_ON())
         if identity := arguments.pop("identity", None):
             places = [place for place, one in enumerate(self.desk.stage.actions) if one.identity == identity]

@@ -52,8 +52,16 @@ def on_new_accidents(_: Language) -> str:
 
 
 def source(_: Language, found: Outcome) -> str:
-    caution = _("Today's reserve is interpolated between year ends, and any error of that is part of the result.")
-    return f"{_source(_, found)} {caution}" if found.interpolated else _source(_, found)
+    said = [_source(_, found)]
+    if found.unaided:
+        said.append(
+            _("Amounts booked by hand are left out at both dates, so today's reserve here is not the booked one.")
+        )
+    if found.interpolated:
+        said.append(
+            _("Today's reserve is interpolated between year ends, and any error of that is part of the result.")
+        )
+    return " ".join(said)
 
 
 def _source(_: Language, found: Outcome) -> str:

@@ -10,7 +10,7 @@ from exhibits.reader import GRID, MARGINS, Table, amounts, drawn, numbers, perce
 from exhibits.textbook import earlier, latest
 from exhibits.worked import CREDIT, HOME, LINES, MOTOR, NAMES, YEARS, totalled
 from pytest import approx
-from support import write_config
+from support import typed, write_config
 
 from reserving_lib.exhibits.movement import Movements
 from reserving_lib.exhibits.run_off import RunOff
@@ -189,3 +189,10 @@ def test_without_an_earlier_report_there_is_no_movement(config):
     page = Movements(config)
     assert "Not calculated" in words(page.headline())
     assert page.waterfall() == page.lines() == []
+
+
+@pytest.mark.parametrize("booked", [[], [{"origins": [2014], "ultimate": 500}]])
+def test_a_recalculated_run_off_says_when_it_leaves_out_a_manual_amount(tmp_path, booked):
+    line = {"paid": typed("100 200 220 231 / 100 300 390 / 200 300 / 100"), "booked": booked}
+    said = words(RunOff(write_config(tmp_path, {"A": line}), "A").results())
+    assert ("booked by hand are left out" in said) == bool(booked)

@@ -30,7 +30,7 @@ def desk(tmp_path):
 
 def test_the_forecast_is_the_reserve_and_its_change(desk):
     # 390 × 0.05 + 300 × (1.22 × 1.05 − 1) + 100 × (1.281 f − 1), where f goes from 800/400 to 500/300.
-    assert foresee(desk, "exclude", origin="2013", step=1)["text"] == "A click would give 217.30 (-42.70)"
+    assert foresee(desk, "exclude", origin="2013", step=1)["text"] == "217.30 (-42.70)"
     assert desk.reserve == pytest.approx(260)
 
 

@@ -39,7 +39,7 @@ def test_the_rows_of_factors_follow_an_exclusion(desk):
     first_step = {row["title"]: row["cells"][0] for row in panel["choices"]}
     assert first_step["Weighted average"] == ["2.0000", True]
     assert first_step["Simple average"] == first_step["Median"] == ["2.2500", False]
-    assert first_step["A year ago, recalculated"] == ["2.5000", False]
+    assert first_step["12 months ago, recalculated"] == ["2.5000", False]
     assert [(row["cells"][0][0], row["cells"][0][2]) for row in panel["rows"]] == [
         ("2.0000", 1),
         ("3.0000", 0),
@@ -59,7 +59,7 @@ def test_the_selection_for_one_origin(desk):
     assert {column["title"]: column["cells"][2] for column in columns} == {
         "Paid to date": "300.00",
         "RBNS": "100.00",
-        "Ultimate a year ago, recalculated": "550.00",  # 200 × 2.5 × 1.1
+        "Ultimate 12 months ago, recalculated": "550.00",  # 200 × 2.5 × 1.1
         "Ultimate": "384.30",
         "Reserve": "84.30",
         "Change in ultimate": "-165.70",
@@ -120,6 +120,17 @@ def test_a_click_that_waited_for_the_kernel_lands_on_nothing_else(tmp_path):
     call(desk, "discard", **meant)
     assert call(desk, "discard", **meant)["message"]["kind"] == "error"
     assert [change.reason for change in desk.changes] == ["Annuities"]
+
+
+@pytest.mark.parametrize("name", ["save", "undo"])
+def test_saving_and_undoing_act_only_on_what_was_shown(desk, name):
+    desk.exclude(2012, 1, reason="A large claim")
+    shown = json.loads(desk.widget.page)["shown"]
+    desk.tail(1.05, reason="To try")
+    desk.widget.answer({"name": name, **shown})
+    assert len(desk.changes) == 2
+    desk.widget.answer({"name": name, **json.loads(desk.widget.page)["shown"]})
+    assert len(desk.changes) == {"save": 0, "undo": 1}[name]
 
 
 def test_a_step_that_had_no_factor_a_year_ago_offers_none(tmp_path):

@@ -103,7 +103,8 @@ class Factors(Panel):
     def _last_close(self) -> Iterator[Data]:
         _, values = self._, known(last_factors, self.saved, self.saved_line, self.which)
         if values is not None:
-            title = _("Last close") if self.book.config.previous else _("A year ago, recalculated")
+            recalculated = _("{count:# month|# months} ago, recalculated", count=self.triangle.calendar.year_ago)
+            title = _("Last close") if self.book.config.previous else recalculated
             yield {"title": title, "cells": self._cells(values, [k + 1 in self.selections for k in range(len(values))])}
 
     def _cells(self, values: np.ndarray, chosen: list[bool]) -> list[tuple[str, bool] | None]:

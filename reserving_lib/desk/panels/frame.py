@@ -59,8 +59,7 @@ class Frame(Panel):
         then = reserve_of(trial.entry.whole(trial.current))
         if (change := difference(then, reserve_of(self.whole))) is None:
             return ""
-        shown = {"reserve": self.amount(then), "change": self.amount(change, "+")}
-        return self._("A click would give {reserve} ({change})", **shown)
+        return f"{self.amount(then)} ({self.amount(change, '+')})"
 
     def _reserve(self) -> Data:
         _, settings, reason = self._, self.whole.settings, obstacle(booked, self.whole)

@@ -59,4 +59,6 @@ class Happened(Panel):
         note = _("No earlier report was named, so last year's reserve is recalculated under the saved judgement.")
         if self.book.config.previous:
             note = _("Expected payments are those of the report at {date}.", date=found.since)
+        if "recoveries" in self.whole.parts:
+            note += " " + _("The amounts are after recoveries, and so can be negative.")
         return {"headline": headline, "note": note, "rows": rows[:-1], "total": rows[-1]}

@@ -94,7 +94,9 @@ class Selection(Panel):
             yield self._column(_("RBNS"), line.case_reserves)
         if self.last:
             last, reported = self.last
-            title = _("Last ultimate") if reported else _("Ultimate a year ago, recalculated")
+            months = self.line.paid.calendar.year_ago
+            recalculated = _("Ultimate {count:# month|# months} ago, recalculated", count=months)
+            title = _("Last ultimate") if reported else recalculated
             yield self._column(title, last)
 
     def _after(self, reserves: Array) -> Iterator[Data]:

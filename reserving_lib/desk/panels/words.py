@@ -21,6 +21,8 @@ def words(_: Language) -> dict[str, str]:
         "why": _("Why? A reason is needed to save"),
         "unchanged": _("No pending changes."),
         "dismiss": _("Close"),
+        "clickWouldGive": _("A click would give"),
+        "enterWouldGive": _("Enter would give"),
         "lost": _("The kernel was restarted, so these figures no longer hold. Run the desk's cell again."),
         "silent": _("No answer yet. The kernel may be busy with a cell, or may have stopped."),
         "triangle": _("Triangle"),

@@ -14,7 +14,7 @@ export function factorsPanel(page) {
   );
   const table = grid(
     words.factors,
-    { class: "factors", style: `--steps: ${panel.ages.length + 1}` },
+    { key: panel.triangle, class: "factors", style: `--steps: ${panel.ages.length + 1}` },
     h("thead", {}, h("tr", {}, h("th", { scope: "col" }, panel.origin), heads, h("th", { scope: "col" }, words.tail))),
     h(
       "tbody",

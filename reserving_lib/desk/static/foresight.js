@@ -23,24 +23,28 @@ export function foresight(root, ask, redraw) {
     }, REST);
   }
 
-  function aim(node) {
-    const before = target;
-    target = node?.closest("[data-stop], button");
-    if (target !== before) consider();
+  function aim(node, keys = byKeys) {
+    const aimed = node?.closest("[data-stop], button");
+    if (aimed === target && keys === byKeys) return;
+    [target, byKeys] = [aimed, keys];
+    consider();
   }
 
   // Whichever of the two was used last counts: a table may scroll under a pointer that rests.
-  root.addEventListener("pointermove", (event) => ((byKeys = false), aim(event.target)));
+  root.addEventListener("pointermove", (event) => aim(event.target, false));
   root.addEventListener("pointerover", (event) => byKeys || aim(event.target));
   root.addEventListener("pointerleave", () => byKeys || aim(null));
-  root.addEventListener("keydown", (event) => ((byKeys = true), aim(event.target)), { capture: true });
-  root.addEventListener("keyup", (event) => ((byKeys = true), aim(event.target)));
+  root.addEventListener("keydown", (event) => aim(event.target, true), { capture: true });
+  root.addEventListener("keyup", (event) => aim(event.target, true));
   root.addEventListener("focusin", (event) => byKeys && aim(event.target));
   root.addEventListener("focusout", () => byKeys && aim(null));
   return {
     consider,
     replyTo,
-    text: () => replyTo(intended())?.text,
+    text(words) {
+      const figures = replyTo(intended())?.text;
+      return figures && `${byKeys ? words.enterWouldGive : words.clickWouldGive} ${figures}`;
+    },
     // Null while an action awaits its answer.
     showing(given) {
       [version, asking] = [given, false];

@@ -26,13 +26,13 @@ function render({ model, el }) {
   let [sent, foreseen, awaited, timer] = [null, null, null, null];
   const ahead = foresight(root, (call) => model.send({ foresee: call }), drawForecast);
 
-  // A page that was worked out ahead stands until the answer replaces it.
-  function send(name, given = {}, typed = {}) {
+  // `shown` is of the page that was acted on. One that was worked out ahead stands until the answer replaces it.
+  function sendFrom(shown, name, given = {}, typed = {}) {
     if (local.lost) return;
     const known = !Object.keys(typed).length && ahead.replyTo({ name, arguments: given })?.page;
     wait();
     timer = setTimeout(() => redraw((local.silent = true)), PATIENCE);
-    model.send({ id: awaited, line: sent.frame.line, name, arguments: given, typed });
+    model.send({ id: awaited, ...shown, name, arguments: given, typed });
     if (known) foreseen = JSON.parse(known);
     (known ? redraw : drawForecast)();
   }
@@ -44,13 +44,13 @@ function render({ model, el }) {
     clearTimeout(timer);
   }
 
-  // An `onclick` whose outcome is worked out ahead. A double click is one, since the second would meet another page.
-  function action(name, given) {
-    return Object.assign((event) => event.detail > 1 || send(name, given), { intent: { name, arguments: given } });
-  }
-
   function redraw() {
-    const page = { ...(foreseen ?? sent), forecast: ahead.text(), local, send, action, redraw };
+    const data = foreseen ?? sent;
+    const send = (...call) => sendFrom(data.shown, ...call);
+    // An `onclick` whose outcome is worked out ahead. A double click is one, since the second would meet another page.
+    const action = (name, given) =>
+      Object.assign((event) => event.detail > 1 || send(name, given), { intent: { name, arguments: given } });
+    const page = { ...data, forecast: ahead.text(data.words), local, send, action, redraw };
     const { words, look, frame, panel } = page;
     const props = { key: `${look.panel} ${frame.line}`, role: "tabpanel", "aria-label": words[look.panel] };
     const body = h("div", props, h("p", { class: "caution" }, panel?.caution), panel && PANELS[look.panel](page));
@@ -60,7 +60,7 @@ function render({ model, el }) {
   }
 
   function drawForecast() {
-    patch(root.querySelector(".forecast"), [ahead.text()].filter(Boolean));
+    patch(root.querySelector(".forecast"), [ahead.text(sent.words)].filter(Boolean));
   }
 
   function receive() {
@@ -101,7 +101,7 @@ function render({ model, el }) {
   root.addEventListener("keydown", (event) => {
     if ((event.ctrlKey || event.metaKey) && event.key === "z" && !event.target.deskTyping) {
       event.preventDefault();
-      if (sent.frame.canUndo || awaited) send("undo");
+      if (sent.frame.canUndo || awaited) sendFrom(sent.shown, "undo");
     }
   });
   listen(root);

@@ -66,6 +66,8 @@ class Outcome:
     """Where it is the same for all, and is not simply a recalculation of twelve months ago."""
     interpolated: bool
     """Whether some of the closing reserve rests on a short last diagonal."""
+    unaided: bool
+    """Whether amounts that are booked by hand were left out, as they are of a recalculation."""
 
     @property
     def like_for_like(self) -> float:
@@ -95,6 +97,10 @@ def outcome(book: Book, lines: Sequence[Line]) -> Outcome:
         sources=frozenset(one.source for one in found),
         since=None if usual or len(dates) > 1 else dates.pop(),
         interpolated=any(line.paid.calendar.missing for line in covered or lines),
+        unaided=any(
+            one.source == "recalculated" and unaided(line).settings.model_dump() != line.settings.model_dump()
+            for one, line in zip(found, covered or lines, strict=True)
+        ),
     )
 
 
