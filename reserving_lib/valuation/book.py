@@ -31,8 +31,9 @@ from .judgement import named_origins
 from .line import GROUP_KINDS, Group, GroupKind, Line
 from .memory import Remembering, remembered
 from .methods import METHODS
-from .parts import rejudged
+from .parts import own_settings, part_claims, part_names, rejudged
 from .provision import amount_of
+from .selection import about_part
 
 OWN_MARK = "reserving.txt"
 """`reserving init --notebooks` leaves this file in its folders, so that no other folder is run by mistake."""
@@ -149,6 +150,10 @@ class Book(Remembering):
         elsewhen = bool(day and (day != intended if intended else data.cut))
         pruned = rejudged(claims, settings, lambda part, given: _at_its_date(part, given, data, elsewhen=elsewhen))
         findings = tails_cut_short(pruned, data.claims, data.uncut, elsewhen=elsewhen) if data.cut else []
+        for name in part_names(claims, pruned) if data.cut and elsewhen else ():
+            own = LineSettings().model_copy(update=own_settings(pruned, name).given)
+            moved = tails_cut_short(own, part_claims(claims, name), None, elsewhen=True)
+            findings += [about_part(name, finding) for finding in moved]
         if pruned.other_reserves != settings.other_reserves:
             findings.append(OTHERS_DROPPED(amount=sum(map(amount_of, settings.other_reserves))))
         if pruned.model_dump(exclude={"other_reserves"}) != settings.model_dump(exclude={"other_reserves"}):

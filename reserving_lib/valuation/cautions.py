@@ -9,13 +9,15 @@ import numpy as np
 
 from ..findings import Finding, Notice, Term, attempt
 from .booking import booked, booked_or_none, claims_parts, judged, methods_booked, unaided
+from .exclusions import ratios_of
 from .fits import real_pattern
 from .history.link import Link
-from .judgement import incurred_judgement, tail_age
+from .judgement import factors_by_key, incurred_judgement, tail_age
 from .line import Line
 from .methods import METHODS, central
+from .parts import PARTS, own_settings
 from .provision import amount_of
-from .selection import of_part
+from .selection import methods_chosen, of_part
 
 OUTSIDE_METHODS = Notice(
     "booked_outside_methods",
@@ -68,6 +70,15 @@ NOMINAL_SELECTION = Notice(
     "warning",
     "With explicit inflation, the factor {value:.4f} selected for step {step} replaces the restated {real:.4f}. It is "
     "nearer to the unrestated {nominal:.4f}, so inflation may be counted twice.",
+)
+NOT_EXCLUDED = Notice(
+    "not_inherited",
+    "warning",
+    "The line's exclusion of origin {origin} at step {step} is not applied, since it would leave the step with no "
+    "link ratio. Select a factor for that step of this part.",
+)
+NOT_INHERITED = Notice(
+    "not_inherited", "note", "The line's judgement on step {step} is not applied, since this part has its own {key}."
 )
 INCURRED = Term("Incurred")
 
@@ -126,6 +137,32 @@ def nominal_selections(line: Line) -> Iterator[Finding]:
         restated, shown = real.averages[one.step - 1], nominal.averages[one.step - 1]
         if abs(shown - restated) > 0.001 * restated and abs(one.value - shown) < abs(one.value - restated) / 2:
             yield NOMINAL_SELECTION(step=one.step, value=one.value, real=float(restated), nominal=float(shown))
+
+
+def not_inherited(part: Line) -> Iterator[Finding]:
+    """The line's exclusions and selections that a part of its claims goes without, though they would change it."""
+    if not part.owner or not part.part or PARTS[part.part].sign < 0:
+        return
+    own, wanted = own_settings(part.owner.settings, part.part).given, factors_by_key(part.owner.settings)
+    projected = {METHODS[method].projects for method in methods_chosen(part)}
+    for (key, given), name in zip(factors_by_key(part.settings).items(), ("paid", "incurred"), strict=True):
+        if not (triangle := getattr(part.claims, name)):
+            continue
+        meant, struck = (
+            {pair for one in factors.exclude for pair in ratios_of(one, triangle)} for factors in (wanted[key], given)
+        )
+        chosen, felt = {one.step for one in given.select}, np.diff(triangle.values) != 0
+        if key in own:  # beside other ratios, one of 1 counts too
+            felt |= triangle.values[:, :-1] != 0
+        lost = sorted((step, origin) for origin, step in meant - struck if step not in chosen)
+        lost = [(step, origin) for step, origin in lost if felt[triangle.origins.index(origin), step - 1]]
+        if key in own:
+            steps = {step for step, _origin in lost} | {one.step for one in wanted[key].select} - chosen
+            yield from (NOT_INHERITED(step=step, key=key) for step in sorted(steps))
+            continue
+        for step, origin in lost:
+            found = replace(NOT_EXCLUDED(origin=origin, step=step), subject=INCURRED if name == "incurred" else None)
+            yield found if name in projected else replace(found, severity="note")
 
 
 def left_behind(link: Link) -> Iterator[Finding]:

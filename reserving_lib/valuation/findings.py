@@ -12,7 +12,15 @@ from ..findings import Finding, Notice, attempt, distinct
 from ..methods.exposure import CapeCod
 from .book import Book
 from .booking import booked, judged, methods_in_use, range_findings
-from .cautions import below_paid, left_behind, newest_unbooked, nominal_selections, older_than_tail, outside_methods
+from .cautions import (
+    below_paid,
+    left_behind,
+    newest_unbooked,
+    nominal_selections,
+    not_inherited,
+    older_than_tail,
+    outside_methods,
+)
 from .comparison import expected_loss_ratio
 from .diagnostics import failed_tests
 from .handling import shifted_handling
@@ -112,7 +120,7 @@ def _found(book: Book, line: Line, methods: Iterable[str]) -> Iterator[Finding]:
         yield from range_findings(line)
         yield from outside_methods(line)
         for part in judged(line):
-            for caution in (below_paid, newest_unbooked, older_than_tail, nominal_selections):
+            for caution in (below_paid, newest_unbooked, older_than_tail, nominal_selections, not_inherited):
                 yield from of_part(part, caution(part))
         yield from unreconciled(book, line)
         yield from shifted_handling(line)

@@ -120,9 +120,15 @@ def with_inflation(line: Line) -> Estimate:
     return inflation_adjusted(line.paid, real, line.settings.inflation.future)
 
 
-def recovery_ratio(line: Line) -> Estimate:
+def ratio_pattern(line: Line) -> Pattern:
+    """Of the ratios of recoveries to payments, under the part's judgement."""
     if not line.whole:
         raise NotApplicable("The method is for recoveries.")
     ratios, given = recovery_ratios(line.paid, line.whole.triangle), line.settings
-    pattern = replace(line, tail_stress=1.0).pattern_of(ratios, given.factors, given.tail)  # the claims have the stress
+    return replace(line, tail_stress=1.0).pattern_of(ratios, given.factors, given.tail)  # the claims have the stress
+
+
+def recovery_ratio(line: Line) -> Estimate:
+    pattern = ratio_pattern(line)
+    assert line.whole
     return ratio_to_payments(line.paid, line.whole, pattern=pattern)

@@ -47,6 +47,11 @@ def incurred_judgement(settings: LineSettings) -> tuple[Factors, TailSettings | 
     return factors, settings.incurred_tail or shared
 
 
+def factors_by_key(settings: LineSettings) -> dict[str, Factors]:
+    """Those in force on each triangle."""
+    return {"factors": settings.factors, "incurred_factors": incurred_judgement(settings)[0]}
+
+
 def selected_pattern(claims: Claims, triangle: Triangle, factors: Factors, tail: TailSettings | None) -> Pattern:
     """Each of these overrides the one before: the averages, the benchmark, a curve, and the selections."""
     steps, given = triangle.steps, _given(factors, triangle.steps)

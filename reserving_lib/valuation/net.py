@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..data.claims import Claims
-from ..findings import Finding, NotApplicable, Notice, attempt
+from ..findings import Finding, InputError, NotApplicable, Notice, attempt
 from ..triangle import Array, Triangle, divide
 from .booking import booked, claims_parts, floored, gross, recoveries_part
+from .judgement import factors_by_key
 from .line import Line
 from .memory import remembered
 from .methods import central
 from .provision import Provision, retained_of
-from .selection import added, selected
+from .selection import added, judged_pattern, selected
 
 NET_ABOVE_GROSS = Notice(
     "net_reserve_above_gross",
@@ -112,6 +113,10 @@ def _hides_excess(line: Line, bare: Line) -> bool:
 
 def _selected(line: Line, bare: Line) -> Array:
     """The gross judgement on the net triangles. Premium and manual amounts shrink in step with the ultimate."""
+    if _has_claims(line) and not _has_claims(bare):  # all is ceded, and no curve or method could be fitted
+        return np.zeros((line.paid.shape[0], 1))
+    if (treaty := (line.owner or line).settings.reinsurance) and treaty.excess_of_loss:
+        bare = _with_net_selections(line, bare)
     if line.claims.premium is None and not any(entry.by_hand for entry in line.settings.booked):
         return selected(bare).payments
     ratios = _kept(line, bare)
@@ -125,6 +130,39 @@ def _selected(line: Line, bare: Line) -> Array:
     premium = None if line.claims.premium is None else line.claims.premium * ratios
     scaled = replace(bare, claims=replace(bare.claims, premium=premium))
     return selected(scaled.changed(booked=entries, loss_ratio=line.settings.loss_ratio)).payments
+
+
+def _has_claims(line: Line) -> bool:
+    return any(np.nan_to_num(one.values).any() for one in (line.paid, line.claims.incurred) if one)
+
+
+def _with_net_selections(line: Line, bare: Line) -> Line:
+    """A factor s was selected in place of the gross g, so it moves the net n in proportion, and no further than to s:
+
+    net factor = the median of n, n × s / g and s
+    """
+    changes = {}
+    for key, given in factors_by_key(bare.settings).items():
+        select = []
+        for one in given.select:
+            whole, kept = (_replaced(of, key, one.step) for of in (line, bare))
+            value = np.median([kept, kept * one.value / whole, one.value]) if whole and kept else one.value
+            select.append(one.model_copy(update={"value": float(value)}))
+        if select:
+            changes[key] = given.model_copy(update={"select": tuple(select)})
+    return bare.changed(**changes) if changes else bare
+
+
+def _replaced(line: Line, key: str, step: int) -> float | None:
+    """The factor that the step would have without its selection, if it would have a positive one."""
+    given = factors_by_key(line.settings)[key]
+    others = given.model_copy(update={"select": tuple(one for one in given.select if one.step != step)})
+    try:
+        pattern = judged_pattern(line.changed(**{key: others}), key)
+    except (InputError, NotApplicable):
+        return None
+    factors = pattern.factors
+    return float(factors[step - 1]) if pattern.unreached < step <= len(factors) and factors[step - 1] > 0 else None
 
 
 def _kept(line: Line, bare: Line) -> Array:

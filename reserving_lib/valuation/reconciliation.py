@@ -88,7 +88,8 @@ def _items(line: Line) -> Iterator[tuple[int, str, float]]:
 
 
 def unreconciled(book: Book, line: Line) -> Iterator[Finding]:
-    yield from _against_whole(line)
+    if apart := parts_apart(line):
+        yield apart
     own = None if line.settings.ledger_balance is None else reconciliation([line])
     whole = None if book.config.ledger_balance is None else attempt(book_reconciliation, book)
     for notice, found in ((LINE_UNRECONCILED, own), (BOOK_UNRECONCILED, whole)):
@@ -96,15 +97,16 @@ def unreconciled(book: Book, line: Line) -> Iterator[Finding]:
             yield notice(balance=found.balance, difference=found.difference)
 
 
-def _against_whole(line: Line) -> Iterator[Finding]:
+def parts_apart(line: Line) -> Finding | None:
     """Parts that come to over twice, or under half, of both chain ladders and of the line's own booking unsplit."""
     by_hand = any(entry.by_hand for part in claims_parts(line) for entry in part.settings.booked)
     if not line.settings.large_claims or not (fit := booked_or_none(unaided(line) if by_hand else line)):
-        return
+        return None
     fits = [attempt(central, line, method) for method in ("chain_ladder", "chain_ladder_incurred")]
     reserves = [one.reserve for one in fits if one]
     if whole := booked_or_none(unaided(line).claims_only.changed(large_claims=None)):
         reserves.append(float(whole.selected.sum()))
     parts = float(fit.selected.sum())
     if reserves and far_apart(parts, nearest := float(np.clip(parts, min(reserves), max(reserves))), line.paid):
-        yield PARTS_APART(parts=parts, whole=nearest)
+        return PARTS_APART(parts=parts, whole=nearest)
+    return None

@@ -10,7 +10,9 @@ import numpy as np
 from ..config.judgement import Booking
 from ..findings import Finding, InputError, NotApplicable, Notice
 from ..methods.estimate import Estimate, padded, retime
+from ..methods.pattern import Pattern
 from ..triangle import Array
+from .fits import ratio_pattern, real_pattern
 from .line import Line
 from .memory import remembered
 from .methods import central
@@ -48,15 +50,31 @@ def selected(line: Line) -> Selected:
 def of_part(line: Line, findings: Iterable[Finding]) -> Iterator[Finding]:
     """With the name of the part that they are about. What only understates recoveries needs no one's decision."""
     for finding in findings:
-        if line.part:
-            mild = line.part == "recoveries" and finding.code in PRUDENT
-            named = OF_PART(part=PARTS[line.part].title, finding=finding)
-            values = {"origin": finding.origin, "age": finding.age, **named.values}
-            finding = replace(named, code=finding.code, severity="note" if mild else finding.severity, values=values)
-        yield finding
+        yield about_part(line.part, finding) if line.part else finding
 
 
-def _selected(line: Line) -> Selected:
+def about_part(name: str, finding: Finding) -> Finding:
+    mild = name == "recoveries" and finding.code in PRUDENT
+    named = OF_PART(part=PARTS[name].title, finding=finding)
+    values = {"origin": finding.origin, "age": finding.age, **named.values}
+    return replace(named, code=finding.code, severity="note" if mild else finding.severity, values=values)
+
+
+def methods_chosen(line: Line) -> set[str]:
+    """Those that decide some origin."""
+    return {method for entry in _entries(line) for method in entry.weights}
+
+
+def judged_pattern(line: Line, key: str) -> Pattern:
+    """The pattern through which `factors` or `incurred_factors`, and its tail, reach the booked figure."""
+    if key == "incurred_factors":
+        return line.incurred_pattern
+    if "ratio_to_payments" in (methods := methods_chosen(line)):
+        return ratio_pattern(line)
+    return real_pattern(line) if "chain_ladder_inflation" in methods else line.pattern
+
+
+def _entries(line: Line) -> list[Booking]:
     paid = line.paid
     entries = [Booking(method=default_method(line))] * paid.shape[0]
     for entry in line.settings.booked:
@@ -66,7 +84,11 @@ def _selected(line: Line) -> Selected:
                     f"`booked` names origin {origin}, but the origins run from {paid.origins[0]} to {paid.origins[-1]}."
                 )
             entries[paid.origins.index(origin)] = entry
+    return entries
 
+
+def _selected(line: Line) -> Selected:
+    paid, entries = line.paid, _entries(line)
     fits: dict[str, Estimate] = {method: central(line, method) for entry in entries for method in entry.weights}
     periods = max(line.timing.shape[1], *(fit.payments.shape[1] for fit in fits.values()), 1)
     by_hand = np.array([entry.reserve(latest) for entry, latest in zip(entries, paid.latest, strict=True)])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from operator import attrgetter
 from typing import Literal
 
 import numpy as np
@@ -20,10 +19,12 @@ from ...risk.run_off import RunOff, run_off
 from ...triangle import Array
 from ..book import Book
 from ..booking import booked, judged, methods_booked, unaided
-from ..judgement import incurred_judgement
+from ..judgement import factors_by_key
 from ..line import Line
 from ..memory import remembered
 from ..methods import METHODS, central
+from ..reconciliation import parts_apart
+from ..selection import judged_pattern
 from .link import link
 from .previous import previous
 
@@ -142,6 +143,8 @@ def _recalculated(line: Line) -> Tested:
         opening = _claims(then)
     except InputError as error:
         raise NotApplicable("The data does not reach back to the earlier date.") from error
+    if parts_apart(then) and not parts_apart(today):
+        raise NotApplicable("Twelve months ago the large claims were too few to recalculate the reserve part by part.")
     tested = _tested(line, opening, today, "recalculated", line.paid.calendar.year_ago)
     further = attempt(lambda: _claims(_reaching_further(then, today)).by_origin)
     later = None if further is None else further - opening.by_origin
@@ -173,7 +176,7 @@ def _tails_beyond(then: Line, today: Line) -> dict[str, TailSettings]:
     ages, tails = then.paid.shape[1], {}
     if ages >= today.pattern.triangle.shape[1]:
         return {}
-    patterns = {"tail": (then.pattern, today.pattern)}
+    patterns = {"tail": (judged_pattern(then, "factors"), judged_pattern(today, "factors"))}
     if incurred := attempt(lambda: (then.incurred_pattern, today.incurred_pattern)):
         patterns["incurred_tail"] = incurred
     for key, (before, after) in patterns.items():
@@ -201,7 +204,8 @@ def year_ago(line: Line) -> Line:
     opening = line.rejudged(moved).earlier(periods)
     if opening.paid.shape[1] < 2:
         raise NotApplicable("Twelve months ago the data showed no development to estimate a reserve from.")
-    for before, after in zip(judged(opening), judged(line), strict=True):
+    pairs = list(zip(judged(opening), judged(line), strict=True))
+    for before, after in [*pairs, (opening, line)] if line.settings.large_claims else pairs:
         if factors := _without_part_origin(before, after):
             opening = opening.with_part(before.part, **factors) if before.part else opening.changed(**factors)
     return opening
@@ -210,11 +214,8 @@ def year_ago(line: Line) -> Line:
 def _without_part_origin(then: Line, today: Line) -> dict[str, Factors]:
     """A step that rested on an origin with only its later accidents was too high, and takes today's factor."""
     found = {}
-    for key, given, pattern in (
-        ("factors", then.settings.factors, attrgetter("pattern")),
-        ("incurred_factors", incurred_judgement(then.settings)[0], attrgetter("incurred_pattern")),
-    ):
-        if then.paid.part_origins.any() and (before := attempt(pattern, then)) and (after := attempt(pattern, today)):
+    for key, given in factors_by_key(then.settings).items() if then.paid.part_origins.any() else ():
+        if (before := attempt(judged_pattern, then, key)) and (after := attempt(judged_pattern, today, key)):
             steps = np.flatnonzero(before.used[before.triangle.part_origins].any(axis=0) & ~before.selected)
             select = tuple(Selection.model_construct(step=k + 1, value=after.factors[k]) for k in steps.tolist())
             found[key] = given.model_copy(update={"select": given.select + select})
@@ -230,4 +231,6 @@ def last_year(line: Line, method: str) -> RunOff:
     """One method's run-off, recalculated."""
     closing, whole_year = central(line, method), line.paid.calendar.year_ago == 12
     known = line.claims.known if whole_year and "recovered" not in line.claims.measures else None
-    return run_off(central(year_ago(line), method), closing, incurred=line.claims.incurred, known=known)
+    # With inflation, a factor that stands in for a part origin's is restated or not, as the method needs.
+    then = year_ago(line.changed(booked=(Booking(method=method),)) if line.settings.inflation else line)
+    return run_off(central(then, method), closing, incurred=line.claims.incurred, known=known)
