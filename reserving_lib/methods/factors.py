@@ -106,7 +106,7 @@ def fit_pattern(
     unreached = _unreached(triangle, undefined & ~idle)
     if (assumed := np.flatnonzero(idle & (np.arange(len(idle)) >= unreached))).size:
         findings.append(NO_EXPERIENCE(step=int(assumed[0]) + 1, count=assumed.size))
-    factors[undefined] = 1.0
+    factors[undefined] = np.where(idle, _new_accidents(triangle), 1.0)[undefined]
 
     sigma = _sigma(triangle, used & (base > 0), averages, exponent)
     sigma, carried = completed(sigma, last_sigma)
@@ -203,6 +203,15 @@ def _used(
     part = triangle.part_origins
     used[part] &= ~(used & has_ratio)[~part].any(axis=0)  # it serves only where no whole origin does
     return used
+
+
+def _new_accidents(triangle: Triangle) -> Array:
+    """By step: the factor at which a running origin's accidents so far do not develop, and it only gains others."""
+    calendar, share = triangle.calendar, triangle.happened[-1]
+    if share == 1:
+        return np.ones(triangle.steps)
+    happened = np.interp(calendar.age(range(triangle.steps + 1)), [triangle.months[-1], calendar.origin], [share, 1.0])
+    return happened[1:] / happened[:-1]
 
 
 def _unreached(triangle: Triangle, blind: Mask) -> int:

@@ -97,6 +97,11 @@ class Pattern(Tabular):
         return self.used if self.dropped is None else self.used & ~self.dropped
 
     @property
+    def for_curve(self) -> Array:
+        """The factors that a tail curve is fitted to. One that was only assumed, for want of claims, counts as 1."""
+        return np.append(np.where(np.isnan(self.averages) & ~self.selected, 1.0, self.factors), self.beyond)
+
+    @property
     def projected(self) -> Triangle:
         return self.interim or self.triangle
 

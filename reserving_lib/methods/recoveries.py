@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,9 +27,9 @@ class RecoveryRatio(Estimate):
 
 
 def recovery_ratios(recovered: Triangle, paid: Triangle) -> Triangle:
-    """Recoveries to date as a share of payments to date."""
+    """Recoveries to date as a share of payments to date. That of a running origin counts as a whole one's."""
     recovered.require_same_shape(paid)
-    return recovered.with_values(divide(recovered.values, paid.values, 0.0))
+    return replace(recovered.with_values(divide(recovered.values, paid.values, 0.0)), earned=1.0)
 
 
 def ratio_to_payments(recovered: Triangle, claims: Estimate, *, pattern: Pattern | None = None) -> RecoveryRatio:

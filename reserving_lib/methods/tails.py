@@ -65,7 +65,7 @@ def after(factors: Array, tail: Tail) -> Tail:
 
 def curve_tail(pattern: Pattern, curve: Curve, *, periods: int = 100, from_step: int = 1) -> Tail:
     """The product of the next `periods` factors on the curve, after any steps that lengthen the pattern."""
-    factors = np.append(pattern.factors, pattern.beyond)
+    factors = pattern.for_curve
     grown = np.cumprod(curve_factors(factors, curve, periods=periods, from_step=from_step)[len(factors) :])
     if grown[-1] == 1:
         return Tail()

@@ -17,7 +17,7 @@ from .line import Line
 from .methods import METHODS, central
 from .parts import PARTS, own_settings
 from .provision import amount_of
-from .selection import methods_chosen, of_part
+from .selection import judged_pattern, methods_chosen, of_part, selected
 
 OUTSIDE_METHODS = Notice(
     "booked_outside_methods",
@@ -80,6 +80,12 @@ NOT_EXCLUDED = Notice(
 NOT_INHERITED = Notice(
     "not_inherited", "note", "The line's judgement on step {step} is not applied, since this part has its own {key}."
 )
+SHRINKS = Notice(
+    "running_origin_shrinks",
+    "warning",
+    "Only {share:.0%} of origin {origin} has happened, so its factor to ultimate of {factor:.4f} has the claims so far "
+    "fall by {fall:.0%}. Select factors that also cover the accidents yet to happen.",
+)
 INCURRED = Term("Incurred")
 
 
@@ -137,6 +143,23 @@ def nominal_selections(line: Line) -> Iterator[Finding]:
         restated, shown = real.averages[one.step - 1], nominal.averages[one.step - 1]
         if abs(shown - restated) > 0.001 * restated and abs(one.value - shown) < abs(one.value - restated) / 2:
             yield NOMINAL_SELECTION(step=one.step, value=one.value, real=float(restated), nominal=float(shown))
+
+
+def shrinking(line: Line) -> Iterator[Finding]:
+    """A factor that was selected, or rests on a few large claims, may leave out the rest of a running origin."""
+    share, weights = float(line.paid.happened[-1]), selected(line).entries[-1].weights
+    if share == 1 or "ratio_to_payments" in weights:
+        return
+    for key, name in (("factors", "paid"), ("incurred_factors", "incurred")):
+        booked_on = any(METHODS[method].projects == name for method in weights)
+        if not booked_on or not (pattern := attempt(judged_pattern, line, key)) or pattern.interim:
+            continue
+        calendar, select = line.paid.calendar, factors_by_key(line.settings)[key].select
+        chosen = any(calendar.age(one.step - 1) < calendar.origin for one in select)
+        factor, negative = float(pattern.remaining[-1]), selected(line).by_origin[-1] < 0
+        if (chosen or line.part == "excess") and negative and factor * share < 0.8:
+            found = SHRINKS(share=share, origin=line.paid.origins[-1], factor=factor, fall=1 - factor * share)
+            yield replace(found, subject=INCURRED if name == "incurred" else None)
 
 
 def not_inherited(part: Line) -> Iterator[Finding]:

@@ -20,6 +20,7 @@ from .cautions import (
     not_inherited,
     older_than_tail,
     outside_methods,
+    shrinking,
 )
 from .comparison import expected_loss_ratio
 from .diagnostics import failed_tests
@@ -120,7 +121,7 @@ def _found(book: Book, line: Line, methods: Iterable[str]) -> Iterator[Finding]:
         yield from range_findings(line)
         yield from outside_methods(line)
         for part in judged(line):
-            for caution in (below_paid, newest_unbooked, older_than_tail, nominal_selections, not_inherited):
+            for caution in (below_paid, newest_unbooked, older_than_tail, nominal_selections, not_inherited, shrinking):
                 yield from of_part(part, caution(part))
         yield from unreconciled(book, line)
         yield from shifted_handling(line)

@@ -142,7 +142,8 @@ def _on_curve(pattern: Pattern, tail: TailSettings, selected: set[int]) -> Patte
     replaced = np.array(
         [step >= (tail.replace_from or 0) and step not in selected for step in range(1, len(factors) + 1)]
     )
-    factors = np.where(replaced, curve_factors(factors, cast(Curve, tail.method), from_step=tail.from_step), factors)
+    curve = curve_factors(pattern.for_curve, cast(Curve, tail.method), from_step=tail.from_step)
+    factors = np.where(replaced, curve, factors)
     return replace(
         pattern, factors=factors[:count], beyond=factors[count:], selected=pattern.selected | replaced[:count]
     )

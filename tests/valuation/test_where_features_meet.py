@@ -8,12 +8,13 @@ from known_ledgers import KnownLedger
 from pytest import approx
 from support import typed, write_config, write_triangle
 
-from reserving_lib import NotApplicable
+from reserving_lib import NotApplicable, fit_pattern
 from reserving_lib.config.parts import Reinsurance
 from reserving_lib.data.claims import Claims
+from reserving_lib.methods.recoveries import recovery_ratios
 from reserving_lib.valuation.book import Book
 from reserving_lib.valuation.booking import booked
-from reserving_lib.valuation.cautions import not_inherited
+from reserving_lib.valuation.cautions import not_inherited, shrinking
 from reserving_lib.valuation.findings import concerns
 from reserving_lib.valuation.history.run_off import booked_run_off, last_year
 from reserving_lib.valuation.net import net
@@ -94,3 +95,28 @@ def test_a_book_without_noise_runs_off_to_nil_like_for_like(tmp_path, keys, star
     assert booked_run_off(book, book.line()).like_for_like.sum() == approx(0, abs=1e-6)
     if start % 12:
         assert last_year(book.line(), "chain_ladder").result.sum() == approx(0, abs=1e-6)
+
+
+def running(folder, rows, **keys):
+    """Accident years at 31 March, with ages of 3, 15 and 27 months."""
+    (folder / "paid.csv").write_text("origin,3,15,27\n" + "\n".join(rows))
+    line = {"paid": {"file": "paid.csv", "cumulative": True}, "premium": [400, 400, 100], "loss_ratio": 0.5, **keys}
+    return Book(write_config(folder, {"A": line}, valuation_date="2014-03-31")).line()
+
+
+@pytest.mark.parametrize("method", ["chain_ladder", "bornhuetter_ferguson"])
+@pytest.mark.parametrize("earned", [None, 0.2])
+def test_steps_without_claims_leave_a_running_origin_where_it_is(tmp_path, method, earned):
+    line = running(tmp_path, ["2012,0,0,0", "2013,0,0", "2014,80"], booked=[{"method": method}], earned=earned)
+    assert line.pattern.factors == approx([1 / (earned or 0.25), 1])
+    assert booked(line).payments == approx(0)
+    assert line.pattern.for_curve == approx([1, 1])
+    assert fit_pattern(recovery_ratios(line.paid, line.paid)).factors == approx([1, 1])
+
+
+@pytest.mark.parametrize(("chosen", "reserve", "falls"), [(1.1, 22 - 80, [1 - 1.1 / 4]), (5, 100 - 80, [])])
+def test_a_selection_that_leaves_out_the_rest_of_a_running_origin_is_a_warning(tmp_path, chosen, reserve, falls):
+    rows = ["2012,20,100,100", "2013,20,100", "2014,80"]
+    line = running(tmp_path, rows, factors={"select": [{"step": 1, "value": chosen}]})
+    assert booked(line).reserve == approx(reserve)
+    assert [one.values["fall"] for one in shrinking(line)] == approx(falls)
