@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,6 +81,7 @@ def frequency_severity(
     numbers = ultimate_counts(reported, kept)
     costs = incurred.with_values(np.where(incurred.known, divide(incurred.values, reported.values, 0.0), np.nan))
     with_claims = (reported.values[:, :-1] > 0) & (reported.values[:, 1:] > 0)
+    costs = replace(costs, earned=1.0)  # an average does not grow with the accidents that are yet to happen
     pattern = refitted(costs, kept & with_claims, average, tail_of(incurred_pattern))
     severities = whole_ultimates(pattern)
     counts = numbers.ultimate if counts is None else paid.by_origin(counts, "ultimate count")
