@@ -34,7 +34,11 @@ def served(config: Path, *options: str) -> Iterator[str]:
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(log.read_text(encoding="utf-8"))
                 time.sleep(0.1)
-            yield found[1]
+            try:
+                yield found[1]
+            except Exception as error:
+                error.add_note(log.read_text(encoding="utf-8"))
+                raise
         finally:
             server.terminate()
             try:

@@ -10,17 +10,23 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 import nbformat
+from jupyter_core.utils import ensure_async
 from nbformat.sign import NotebookNotary
 
 from ..findings import InputError
 from .desk import Desk
 from .draft import own_folder
+
+if TYPE_CHECKING:
+    from jupyter_server.serverapp import ServerApp
 
 KERNEL = "reserving-desk"
 WIDGET_ID = "reserving-desk"
@@ -87,6 +93,16 @@ def write_kernel(desk: Desk, folder: Path) -> None:
     (spec / "kernel.json").write_text(json.dumps(fields), encoding="utf-8")
 
 
+async def start_kernel(server: ServerApp, notebook: str) -> None:
+    """Before the page opens. JupyterLab loses a widget that arrives just as its two seconds of looking for it end."""
+    session = await server.session_manager.create_session(notebook, Path(notebook).name, "notebook", KERNEL)
+    client = server.kernel_manager.get_kernel(session["kernel"]["id"]).client()
+    client.start_channels()
+    with suppress(RuntimeError):  # JupyterLab will say so if it has died
+        await ensure_async(client.wait_for_ready(timeout=60))
+    client.stop_channels()
+
+
 def launch(config: Path, line: str | None, language: str | None, options: Sequence[str]) -> None:
     """Serves until it is stopped. Jupyter's own token and address stand, unless `options` give others."""
     from jupyterlab.labapp import LabApp
@@ -100,5 +116,8 @@ def launch(config: Path, line: str | None, language: str | None, options: Sequen
         Path(folder, "labconfig", "page_config.json").write_text(json.dumps(NO_NEWS), encoding="utf-8")
         for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH"):  # beside the user's own, and for this server alone
             os.environ[name] = os.pathsep.join(filter(None, (folder, os.environ.get(name))))
-        page = f"/doc/tree/{quote(notebook.relative_to(home).as_posix())}"
-        LabApp.launch_instance([f"--ServerApp.root_dir={home}", f"--LabApp.default_url={page}", *OFFLINE, *options])
+        path = notebook.relative_to(home).as_posix()
+        place = f"--ServerApp.root_dir={home}", f"--LabApp.default_url=/doc/tree/{quote(path)}"
+        server = LabApp.initialize_server([*place, *OFFLINE, *options])
+        server.io_loop.run_sync(lambda: start_kernel(server, path))
+        server.start()
