@@ -113,6 +113,7 @@ MATTERS = {
     **dict.fromkeys(("nothing_to_develop", "no_experience", "empty_origin"), EMPTY),
     **dict.fromkeys(("tail_moved", "steps_moved", "amount_unchanged", "newest_origin_unbooked"), STALE),
     **dict.fromkeys(("ultimate_below_paid", "older_than_tail", "selection_includes_inflation"), JUDGEMENT),
+    **dict.fromkeys(("not_inherited", "running_origin_shrinks"), JUDGEMENT),
     **dict.fromkeys(("expense_ratio_high", "cash_flow_of_whole_year"), DATA),
 }
 

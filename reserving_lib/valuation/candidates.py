@@ -127,8 +127,7 @@ def standing_out(triangle: Triangle) -> Array:
 
 def before_tail(line: Line, which: Developed) -> Array:
     """The factors that a tail curve is fitted to."""
-    pattern = line.pattern_of(which.triangle(line), which.judgement(line)[0], None)
-    return np.append(pattern.factors, pattern.beyond)
+    return line.pattern_of(which.triangle(line), which.judgement(line)[0], None).for_curve
 
 
 def curve(factors: Array, shape: Curve, from_step: int, periods: int) -> Array:
