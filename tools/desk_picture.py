@@ -22,6 +22,7 @@ with TemporaryDirectory() as folder:
         page.keyboard.press("Enter")
         lab.settled(page)
         page.evaluate("document.activeElement.blur()")
-        page.mouse.move(0, 0)
+        page.hover("[aria-label^='2017, Step 1:']")
+        page.wait_for_selector(".forecast:not(:empty)")
         picture = page.locator(".reserving-desk").screenshot()
 Image.open(io.BytesIO(picture)).convert("RGB").save(ROOT / "docs/images/desk.png", optimize=True)
