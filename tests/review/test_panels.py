@@ -133,10 +133,11 @@ def test_saving_and_undoing_act_only_on_what_was_shown(desk, name):
     assert len(desk.changes) == {"save": 0, "undo": 1}[name]
 
 
-def test_a_step_that_had_no_factor_a_year_ago_offers_none(tmp_path):
+def test_a_step_that_starts_from_nothing_shows_no_factor(tmp_path):
     desk = rl.review(write_config(tmp_path, {"A": {"paid": typed("0 200 220 231 / 0 300 390 / 0 300 / 0")}}))
-    cells = call(desk, "look", panel="factors")["panel"]["choices"][-1]["cells"]
-    assert [cell and cell[0] for cell in cells] == [None, "1.1000", None]
+    panel = call(desk, "look", panel="factors")["panel"]
+    assert [cell and cell[0] for cell in panel["choices"][-1]["cells"]] == [None, "1.1000", None]
+    assert [one["text"] for one in panel["selected"]] == ["", "1.2200", "1.0500"]
 
 
 def test_every_script_is_joined():

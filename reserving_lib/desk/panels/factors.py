@@ -127,12 +127,16 @@ class Factors(Panel):
                 return _("Tail curve")
             return _("Benchmark") if self.given.benchmark and step in self.given.benchmark.steps else ""
 
+        def text(step: int, value: float | None) -> str:
+            """No factor leads out of an age at which nothing is ever paid."""
+            return "" if pattern and step <= pattern.unreached and step not in self.selections else self.factor(value)
+
         selected = [
-            {"text": self.factor(value), "source": source(step), "reason": reasons.get(step, "")}
+            {"text": text(step, value), "source": source(step), "reason": reasons.get(step, "")}
             for step, value in enumerate(values, 1)
         ]
         return {
             "selected": selected,
             "tail": self.factor(known(tail_factor, self.line, self.which)),
-            "toUltimate": [self.factor(value) for value in pattern.to_ultimate] if pattern else [],
+            "toUltimate": [text(*one) for one in enumerate(pattern.to_ultimate, 1)] if pattern else [],
         }
