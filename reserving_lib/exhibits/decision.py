@@ -52,7 +52,7 @@ class Decision(Chapter):
             _("The actuary's judgements, the largest first"),
             *([Column(_("Line of business"), names, "text")] if len(lines) > 1 else []),
             Column(_("Judgement"), labels, "text"),
-            Column(_("Effect"), amounts, "+amount", SUM if len(rows) > 1 else None),
+            Column(_("Effect"), amounts, "+amount", SUM if len(amounts) > 1 else None),
             Column(_("Reason"), reasons, "text"),
         )
 

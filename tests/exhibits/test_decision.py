@@ -88,6 +88,17 @@ def test_judgements_that_nearly_cancel_come_one_by_one(tmp_path):
     assert amounts(words(shown)) == [ladder.sum(), 2.03]
 
 
+def test_one_large_judgement_and_the_smaller_ones_have_a_total(tmp_path):
+    ladder = textbook.reserves(HOME.paid)
+    entries_ = [
+        {"amount": float(ladder[i] + x), "origins": [HOME.origins[i]], "reason": "A view"}
+        for i, x in enumerate([80, 0.01, 0.02], 1)
+    ]
+    shown = Summary(write(tmp_path, [HOME], also={"Home": {"booked": entries_}})).how_much()
+    labels = [f"The actuary's own figure ({HOME.origins[1]})", "Smaller judgements together", "Total"]
+    Table(shown, "judgements").assert_holds(labels, {"Effect": [80, 0.03, 80.03]})
+
+
 def test_a_judgement_names_no_origin_that_it_leaves_alone(tmp_path):
     entry = {"method": "chain_ladder_incurred", "origins": [2025, 2021, 2024]}
     line = replace(MOTOR, floored=False, expense_rate=0, margin_rule=None)
