@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 
-from ..data.cells.text import folded
+from ..data.cells.text import folded, spaced
 from ..data.cells.titles import says_increments, says_year_to_date
 from ..data.ledger.unmapped import BASES, KINDS
 
@@ -56,7 +56,7 @@ FLOWS = r"\bincr\b|change|movement|\bmvt\b|delta|release|increase|decrease|zmian
 
 
 def words_of(name: str) -> str:
-    return folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))
+    return folded(spaced(name))
 
 
 def says(pattern: str, name: str) -> bool:

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from ..data.cells.numbers import CODES
-from ..data.cells.text import folded
+from ..data.cells.text import folded, spaced
 from ..data.cells.titles import CASE, DECISIVE, GROSS, INCREMENTS, INCURRED, NAMES, NET, PAID, TOTALS, role_of, says_net
 from ..data.looks import Measure
 from ..data.sources import Format
@@ -91,7 +91,7 @@ def _is_nameless(text: str) -> bool:
 
 def _name_in(title: str) -> str:
     """`MTPL incurred` is of the line MTPL."""
-    words = [word for word in re.split(r"[\s_,:()–-]+|(?<=[a-z]{2})(?=[A-Z])", title) if folded(word)]
+    words = [word for word in re.split(r"[\s_,:()–-]+", spaced(title)) if folded(word)]
     if not role_of([words_of(title)]) and says_net([title]) is None and says_totals(title) is None:
         return title
     for size in (3, 2, 1):  # `po zajištění` is a phrase

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from ...findings import Finding
 from ..claims import STATED_CENTS, STATED_CURRENCY, STATED_UNITS
 from .numbers import CODES
-from .text import Cell, label, unaccented
+from .text import Cell, label, spaced, unaccented
 
 MONEY = rf"(?:{CODES}|zl|kc|[€£$])"
 THOUSANDS = (
@@ -52,8 +52,7 @@ def stated(texts: Iterable[Cell], symbol: str | None = None, *, sheet: Iterable[
 
 
 def _named(texts: Iterable[Cell], symbol: str | None) -> tuple[Finding, ...]:
-    spaced = (re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", label(text)) for text in texts if isinstance(text, str))
-    plain = [unaccented(text).replace("_", " ") for text in spaced]
+    plain = [unaccented(spaced(label(text))).replace("_", " ") for text in texts if isinstance(text, str)]
     units = {size for size, pattern in UNITS.items() for text in plain if re.search(pattern, A_SUM.sub(" ", text))}
     currencies = {code for code, pattern in NAMES.items() for text in plain if re.search(pattern, text)}
     currencies |= {code.upper() for text in plain for code in re.findall(rf"\b[kmt]?({CODES})(?![a-z])", text)}

@@ -83,6 +83,11 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def spaced(text: str) -> str:
+    """`PaidToDate` as `Paid To Date`. A unit such as `kPLN` stays whole."""
+    return re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z])", " ", text)
+
+
 def folded(cell: Cell) -> str:
     """A name without its case, accents and punctuation, for matching."""
     return " ".join(re.findall(r"[^\W_]+", unaccented(label(cell))))

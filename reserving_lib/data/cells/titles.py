@@ -8,7 +8,7 @@ from datetime import date
 
 from .numbers import CODES, is_number
 from .periods import readings
-from .text import Cell, folded, is_total, label, unaccented
+from .text import Cell, folded, is_total, label, spaced, unaccented
 
 PAID, INCURRED, CASE = "Paid", "Incurred", "Case reserves"
 COUNTS, RATIOS, ULTIMATES, RECOVERIES = "Counts", "Ratios", "Ultimates", "Recoveries"
@@ -75,17 +75,13 @@ def says_increments(titles: Iterable[str]) -> bool | None:
 
 
 def says_year_to_date(header: str) -> bool:
-    return _says(YEAR_TO_DATE, folded(_spaced(header)))
+    return _says(YEAR_TO_DATE, folded(spaced(header)))
 
 
 def says_running(header: str) -> bool:
     """Whether a row repeats what earlier rows hold: `Paid to date`, `Paid QTD`."""
-    words = folded(_spaced(header))
+    words = folded(spaced(header))
     return _says(RUNNING, words) and not _says(rf"{INCREMENTS}|{YEAR_TO_DATE}|change|movement|zmian\w*|zmena", words)
-
-
-def _spaced(header: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
 
 
 def says_net(titles: Iterable[str]) -> bool | None:

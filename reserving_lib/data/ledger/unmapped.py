@@ -13,7 +13,7 @@ import numpy as np
 from ...findings import Finding, InputError, Notice
 from ...triangle import Array
 from ..cells.stated import stated
-from ..cells.text import folded, suggestion
+from ..cells.text import folded, spaced, suggestion
 from ..cells.titles import AFTER_CESSION, BEFORE_CESSION
 from ..claims import STATED_CURRENCY, STATED_UNITS
 from ..files.stream import squashed
@@ -116,7 +116,7 @@ class _Column:
 
     @property
     def words(self) -> str:
-        return folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header))
+        return folded(spaced(self.header))
 
     def is_headed(self, pattern: str) -> bool:
         return _has(pattern, self.words)
